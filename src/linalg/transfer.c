@@ -5,6 +5,7 @@
 #include "linalg/ops.h"
 
 enum { TILE = 32 }; /* rows copied together, so that a row-major array stays in cache */
+enum { STRIPS = 16, LEAST_STRIP = 128 };
 
 static size_t width_of(const nspsd_matrix *array) {
     return array->scalar == NSPSD_COMPLEX ? 2 : 1;
@@ -95,10 +96,27 @@ void la_import(const nspsd_matrix *from, Op op, Matrix to, const char *name, int
     la_release(&pool);
 }
 
+/* A copy is made in strips, so that no second A is needed. Each starts on the grid's first column.
+ */
 void la_export(Matrix from, Op op, const nspsd_matrix *to) {
-    Pool pool = {.space = from.space};
-    exchange(to, op == LA_PLAIN && is_whole(from) ? from : la_clone(&pool, op, from), false);
-    la_release(&pool);
+    Space *space = from.space;
+    if (op == LA_PLAIN && is_whole(from)) {
+        exchange(to, from, false);
+        return;
+    }
+    int cols = op == LA_PLAIN ? from.cols : from.rows;
+    int cycle = la_is_grid(space) ? space->block * space->cols.count : 1;
+    int strip = (la_max(cols / STRIPS, LEAST_STRIP) / cycle + 1) * cycle;
+    for (int first = 0; first < cols && !la_failed(space); first += strip) {
+        Pool pool = {.space = space};
+        int count = la_min(strip, cols - first);
+        Matrix part = (op == LA_PLAIN ? la_columns : la_rows)(from, first, count);
+        nspsd_matrix target = *to;
+        if (first > 0 && to->data)
+            target.data = entry_of(to, 0, first / space->cols.count);
+        exchange(&target, la_clone(&pool, op, part), false);
+        la_release(&pool);
+    }
 }
 
 void la_export_nan(const Space *space, const nspsd_matrix *to) {

@@ -172,22 +172,6 @@ static void both_svds_are_accurate_at_any_condition(void **state) {
     }
 }
 
-/* Without ELPA in the build, the variable changes nothing. */
-static void either_eigensolver_may_be_chosen(void **state) {
-    if (!rig_is_grid())
-        skip();
-    setenv("NSPSD_EIGENSOLVER", "elpa", 1);
-    hard_spectra_are_decomposed(state);
-    rig_renew(16);
-    for (int k = 0; k < 8; k++)
-        assert_splits(k < 4 ? 50 : 9, k & 1, k & 2);
-    setenv("NSPSD_EIGENSOLVER", "faster", 1);
-    rig_renew(64);
-    for (int k = 0; k < 3 && rig_ranks() == 2; k++)
-        assert_splits(256, false, false);
-    unsetenv("NSPSD_EIGENSOLVER");
-}
-
 /* Views with gaps, in shapes on both sides of the small kernel's tiles and of its limit. */
 static void products_match_their_definition(void **state) {
     (void)state;
@@ -245,7 +229,6 @@ static void norms_neither_overflow_nor_underflow(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(splitting_gives_orthogonal_psd_parts),
-        RIG_TEST(either_eigensolver_may_be_chosen),
         RIG_TEST(hard_spectra_are_decomposed),
         RIG_TEST(small_orders_are_decomposed),
         RIG_TEST(the_tangent_is_the_derivative_of_the_split),

@@ -83,7 +83,8 @@ static double fill_and_scale(Matrix a, Matrix scratch) {
 }
 
 int grid_elpa_eigen(Matrix a, double *values, Matrix z) {
-    elpa_t handle = ((Grid *)a.space->state)->elpa;
+    Grid *grid = a.space->state;
+    elpa_t handle = grid->elpa;
     int error = ELPA_OK;
     double scale = fill_and_scale(a, z);
     if (a.type == LA_DOUBLE)
@@ -92,5 +93,6 @@ int grid_elpa_eigen(Matrix a, double *values, Matrix z) {
         elpa_eigenvectors(handle, (double complex *)a.data, values, z.data, &error);
     for (int i = 0; i < a.rows; i++)
         values[i] *= scale;
+    grid->elpa_solves += error == ELPA_OK;
     return error != ELPA_OK;
 }

@@ -76,6 +76,10 @@ static int gesvd(const SvdCall *call, void *work, int count, double *reals) {
 }
 
 Outcome grid_svd(Matrix a, Matrix u, double *sigma, Matrix vh) {
+    const Space *space = a.space;
+    size_t share = grid_share(space, a.rows, space->rows) * grid_share(space, a.cols, space->cols);
+    if (share * la_entry_bytes(a.type) > INT_MAX)
+        return LA_TOO_LARGE; /* p?gesvd may move a rank's whole share through one buffer */
     SvdCall call = {a, u, vh, sigma};
     double size[2] = {0};
     double real_size = 0;

@@ -19,6 +19,8 @@ typedef struct {
     } trial;    /* ScaLAPACK's time, for ELPA to beat */
     void *elpa; /* its handle, for matrices of elpa_order */
     int elpa_order;
+    int64_t elpa_solves; /* how many matrices it has decomposed */
+    size_t buffer_bytes; /* what a PBLAS call may allocate at once; 0 for the usual limit */
 } Grid;
 
 /* A view as ScaLAPACK takes it. */
