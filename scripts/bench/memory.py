@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Peak resident memory of the whole program, against its targets and against `nspsd inspect`.
 
-Every answer must pass `nspsd verify`. Exits with 1 if a target is missed. Needs NumPy, and 3 GB in
+Every answer must pass `nspsd verify`. Exits with 1 if a target is missed. Needs h5py, and 3 GB in
 $TMPDIR.
 """
 
@@ -15,16 +15,20 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
+import h5py
+import numpy as np
 from measure import ROOT, Build, Failure, describe_machine, markdown_table, output_of, rounded
 
 MB = 1e6
+LAYOUT_OPTIONS = ("--mode", "--grid")
 
 
 @dataclass
 class Usage:
-    """Of one solve. The peaks are in bytes, one for each rank."""
+    """Of one command. The peaks are in bytes, one for each rank."""
 
     peaks: list[int]
     predicted: int
@@ -71,23 +75,39 @@ class Bench:
         shape = ("--family", "well", "--n", n, "--m", m, "--seed", self.seed)
         self.build.run("generate", "-o", self.source, "--force", *shape, *more)
 
-    def predict(self, ranks: int, *options: object) -> int:
+    def predict(self, ranks: int, *options: object) -> list[int]:
+        """The bytes of `solve` and of `verify`."""
         text = output_of([self.build.program, "inspect", self.source, "--ranks", ranks, *options])
-        return int(re.findall(r"memory per rank: .*\((\d+) bytes\)", text)[-1])
+        return [int(size) for size in re.findall(r"^memory .*\((\d+) bytes\)", text, re.MULTILINE)]
 
-    def solve(self, *options: object, ranks: int = 1) -> Usage:
-        result = self.scratch / "out.h5"
-        solve = (self.build.program, "solve", self.source, "-o", result, *options)
+    def add_weights(self) -> None:
+        """For a problem on the left side: w for the samples, and a diagonal d for the rows."""
+        rng = np.random.default_rng(self.seed)
+        with h5py.File(self.source, "r+") as file:
+            file["d"], file["w"] = (rng.uniform(1, 2, size) for size in file["X"].shape)
+
+    def measure(self, words: tuple[object, ...], ranks: int, predicted: int) -> Usage:
+        launcher = self.build.launcher(ranks if ranks > 1 else None)
         with tempfile.TemporaryDirectory() as folder:
             parent = (sys.executable, "-I", "-S", Path(__file__).with_name("usage.py"), folder)
             start = time.perf_counter()
-            output_of([*self.build.launcher(ranks if ranks > 1 else None), *parent, *solve])
+            output_of([*launcher, *parent, self.build.program, *words])
             seconds = time.perf_counter() - start
             used = [json.loads(Path(folder, f"{rank}.json").read_text()) for rank in range(ranks)]
-        self.build.run("verify", self.source, result)
-        result.unlink()
         peaks, cpu_seconds = [rank["peak"] for rank in used], sum(rank["cpu"] for rank in used)
-        return Usage(peaks, self.predict(ranks, *options), seconds, cpu_seconds)
+        return Usage(peaks, predicted, seconds, cpu_seconds)
+
+    def solve_and_verify(self, *options: str, ranks: int = 1) -> tuple[Usage, Usage]:
+        result = self.scratch / "out.h5"
+        to_solve, to_verify = self.predict(ranks, *options)
+        layout = [word for pair in pairwise(options) if pair[0] in LAYOUT_OPTIONS for word in pair]
+        solved = self.measure(("solve", self.source, "-o", result, *options), ranks, to_solve)
+        verified = self.measure(("verify", self.source, result, *layout), ranks, to_verify)
+        result.unlink()
+        return solved, verified
+
+    def solve(self, *options: str, ranks: int = 1) -> Usage:
+        return self.solve_and_verify(*options, ranks=ranks)[0]
 
 
 def grid(bench: Bench) -> Iterator[Figure]:
@@ -129,34 +149,49 @@ def factored(bench: Bench) -> Iterator[Figure]:
         yield Figure(f"{name}, against X and B", sum(used.peaks) / (16 * n * m), "×", 6)
 
 
-ROWS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
-    row.__name__: row for row in (grid, stack, samples, factored)
-}
-
-# n, m, ranks, the options of generate and those of solve.
+# X's rows and columns, the ranks, the options of generate and those of solve.
 MODEL_CASES = (
-    (1500, 1500, 1, "", ""),
-    (1500, 1500, 1, "", "--method fgm"),
-    (1500, 1500, 1, "", "--structure psd"),
-    (1500, 1500, 1, "", "--ridge 1,2,4,8,16"),
-    (1500, 1500, 1, "--family deficient", ""),
-    (1000, 1000, 1, "--complex", ""),
-    (1000, 20000, 1, "", ""),
-    (4000, 500, 1, "", ""),
-    (200000, 30, 1, "", "--factored"),
-    (1500, 1500, 2, "", "--mode grid"),
-    (1000, 1000, 2, "--complex", "--mode grid"),
+    (100000, 30, 1, "", "--factored"),
+    (30, 100000, 1, "", "--factored --side right"),
+    (30, 100000, 2, "", "--factored --side right --mode grid"),
+    (100000, 30, 2, "", "--factored --mode grid"),
+    (100000, 30, 2, "", "--factored --mode grid --grid 1x2"),
+    (100000, 30, 1, "", "--factored --row-weights d"),
+    (100000, 30, 1, "", "--factored --sample-weights w"),
+    (100000, 30, 1, "", "--factored --ridge 1 --holdout 0.2"),
+    (50000, 30, 1, "--complex", "--factored --structure psd"),
+    (2500, 100, 1, "", ""),
+    (100, 2500, 1, "", "--side right"),
+    (2500, 100, 4, "", "--mode grid --grid 2x2"),
+    (800, 50, 1, "", "--ridge 1 --row-weights d"),
+    (100, 2500, 1, "", "--side right --structure psd"),
+    (100, 2500, 2, "", "--side right --mode grid"),
+    (300, 20000, 1, "", "--sample-weights w --holdout 0.2"),
+    (20000, 300, 2, "", "--side right"),
+    (500, 3900, 1, "", "--sample-weights w --row-weights d"),
+    (800, 800, 1, "", ""),
+    (800, 800, 1, "", "--method fgm --structure psd"),
+    (800, 800, 1, "", "--ridge 1,2 --row-weights d"),
+    (600, 600, 1, "--complex", ""),
+    (600, 600, 2, "--complex", "--mode grid"),
 )
 
 
-def model_table(bench: Bench) -> str:
-    rows = []
-    for n, m, ranks, data, options in MODEL_CASES:
-        bench.generate(n, m, *data.split())
-        used = bench.solve(*options.split(), ranks=ranks)
-        sizes = (rounded(size / MB) for size in (used.peak, used.predicted))
-        rows.append((n, m, ranks, f"{data} {options}".strip(), *sizes))
-    return markdown_table(("n", "m", "ranks", "options", "peak (MB)", "`inspect` (MB)"), rows)
+def model(bench: Bench) -> Iterator[Figure]:
+    """Neither `solve` nor `verify` takes more than `inspect` says."""
+    for rows, columns, ranks, data, options in MODEL_CASES:
+        bench.generate(rows, columns, *data.split())
+        bench.add_weights()
+        uses = bench.solve_and_verify(*options.split(), ranks=ranks)
+        flags = f"{data} {options}".strip()
+        name = f"{rows}×{columns} on {ranks}" + f", `{flags}`" * bool(flags)
+        for command, used in zip(("solve", "verify"), uses, strict=True):
+            yield Figure(f"{name}: {command}", used.peak / MB, "MB", round(used.predicted / MB))
+
+
+ROWS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
+    row.__name__: row for row in (grid, stack, samples, factored, model)
+}
 
 
 def allow_local_mpi() -> None:
@@ -167,12 +202,12 @@ def allow_local_mpi() -> None:
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = f"any of {', '.join(ROWS)} (the default); model compares `inspect` with many shapes"
+    names = f"any of {', '.join(ROWS)} (default: all)"
     parser.add_argument("rows", nargs="*", default=list(ROWS), help=names)
     parser.add_argument("--build-dir", type=Path, default=ROOT / "build")
     parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6), help="default: fresh")
     options = parser.parse_args()
-    if unknown := set(options.rows) - {*ROWS, "model"}:
+    if unknown := set(options.rows) - set(ROWS):
         parser.error(f"no row is named {', '.join(sorted(unknown))}")
     return options
 
@@ -185,10 +220,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(build, Path(scratch), options.seed)
         figures = [figure for name in ROWS if name in options.rows for figure in ROWS[name](bench)]
-        if figures:
-            print(markdown_table(("work", "measured", "target"), map(Figure.cells, figures)))
-        if "model" in options.rows:
-            print(f"\n{model_table(bench)}")
+    print(markdown_table(("work", "measured", "target"), map(Figure.cells, figures)))
     return any(figure.missed for figure in figures)
 
 

@@ -16,8 +16,13 @@ static const double COMPLEX_FACTOR = 3;
 /* A grid gains nothing once a rank's part of the core is smaller than this, squared. */
 static const double LEAST_LOCAL_ORDER = 700;
 
-/* The program's code, the libraries' buffers and those for panels and bundles. */
+/* The program's code, the libraries' buffers and those for panels and bundles; and the most that
+ * MPI and PBLAS add on a team. */
 static const double RESIDENT_BYTES = 32.0 * 1024 * 1024;
+static const double TEAM_BYTES = 16.0 * 1024 * 1024;
+
+/* The C library keeps freed arrays up to this size, and the gaps that they leave add up to two. */
+static const double LARGEST_KEPT_ARRAY = 32.0 * 1024 * 1024;
 
 static double answer_entries(const output_set *results, const job *work) {
     double n = (double)results->n;
@@ -58,19 +63,66 @@ static double stream_bytes(const problem_set *shape, const output_set *results) 
            array_bytes(&shape->arrays[ROLE_ROW_WEIGHTS]);
 }
 
+/* The largest part of `count` indices that one of `processes` holds. */
+static double axis_share(int64_t count, int processes, int block) {
+    double whole = fmax((double)count, 1);
+    double cycle = (double)processes * block;
+    return (floor(whole / cycle) * block + fmin(fmod(whole, cycle), block)) / whole;
+}
+
+/* The largest part of a matrix that one rank holds. A side of few blocks is not shared evenly. */
+static double largest_share(const placement *place, int64_t rows, int64_t cols) {
+    const grid_shape *grid = &place->grid;
+    if (!placement_has_grid(place))
+        return 1;
+    return axis_share(rows, grid->rows, grid->block_size) *
+           axis_share(cols, grid->cols, grid->block_size);
+}
+
+/* The library's bytes on all ranks together, with m samples in memory. Its estimate knows nothing
+ * of weights: they add a weighted X and B, or a second basis and the weight's factor. */
+static double library_bytes(const problem_set *shape, const output_set *results, int64_t m,
+                            const nspsd_options *options, int ranks) {
+    double n = (double)results->n;
+    double row_weights = array_bytes(&shape->arrays[ROLE_ROW_WEIGHTS]);
+    if (row_weights > 0 && options->ridge > 0 && m < results->n)
+        m = results->n; /* A is not of low rank */
+    double entries = 0;
+    if (array_bytes(&shape->arrays[ROLE_SAMPLE_WEIGHTS]) > 0)
+        entries += 2 * n * (double)m;
+    if (row_weights > 0)
+        entries += 2 * n * ((double)nspsd_factor_order(results->n, m) + fmin(n, (double)m) / 2);
+    return ranks * nspsd_memory_estimate(results->scalar, results->n, m, options, ranks) +
+           entries * (double)scalar_size(results->scalar) + 2 * row_weights;
+}
+
 double cost_memory(const problem_set *shape, const output_set *results, const job *work,
                    const placement *place) {
     bool streams = placement_streams(place);
-    int ranks = placement_has_grid(place) ? place->ranks : 1;
+    int64_t n = results->n;
+    int64_t m = streams ? 2 * n : results->m;
     nspsd_options options = job_options_at(work, job_point_count(work) - 1);
     options.method = place->method;
     options.warm_start = job_point_count(work) > 1;
-    double library = nspsd_memory_estimate(results->scalar, results->n,
-                                           streams ? 2 * results->n : results->m, &options, ranks);
+    double entry = (double)scalar_size(results->scalar);
+    double share = largest_share(place, n, m);
+    double one_array = entry * (double)n * (double)m;
     double input = streams ? stream_bytes(shape, results) : cost_input_bytes(shape);
-    double answer = (double)scalar_size(results->scalar) * answer_entries(results, work);
+    double answer = entry * answer_entries(results, work);
+    double library =
+        library_bytes(shape, results, m, &options, placement_has_grid(place) ? place->ranks : 1);
     /* The program frees the input before it makes room for the answer. */
-    return RESIDENT_BYTES + library + fmax(input, answer) / ranks;
+    double peak = share * (library + fmax(input, answer));
+    /* On the right, X, B and a copy of one lie across the grid until they are transposed. */
+    double across = options.side == NSPSD_SIDE_RIGHT && !streams ? largest_share(place, m, n) : 0;
+    double loading = across * (input + one_array) + share * 2 * one_array;
+    peak = fmax(peak, loading);
+    /* A check holds the stored answer throughout, and ends with a dense one's eigenvalues. */
+    if (work->task == TASK_VERIFY)
+        peak = fmax(peak + share * answer,
+                    options.factored ? 0 : share * (6.5 * answer + 5 * one_array));
+    double buffers = place->ranks > 1 ? fmin(TEAM_BYTES, peak / 3) : 0;
+    return RESIDENT_BYTES + buffers + peak + 2 * fmin(share * one_array, LARGEST_KEPT_ARRAY);
 }
 
 const char *format_bytes(char text[BYTES_TEXT_SIZE], double bytes) {

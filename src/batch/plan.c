@@ -59,11 +59,24 @@ static double solve_count(const planner *self, size_t set) {
     return (double)share.indices.count * (double)share.points.count;
 }
 
+static grid_shape choose_grid(const planner *self, size_t set, int ranks) {
+    const grid_shape *asked = &self->made->request.grid;
+    grid_shape grid = comm_default_grid(ranks, results_of(self, set)->n, results_of(self, set)->m);
+    if (asked->rows * asked->cols == ranks) {
+        grid.rows = asked->rows;
+        grid.cols = asked->cols;
+    }
+    if (asked->block_size > 0)
+        grid.block_size = asked->block_size;
+    return grid;
+}
+
 /* Sizes a placement for `ranks`, with the fastest method that fits. False if none does. */
 static bool fit(const planner *self, size_t set, int ranks, placement *place) {
     const problem_set *shape = inventory_set(self->inputs, set);
     double limit = self->made->request.memory;
     place->ranks = ranks;
+    place->grid = choose_grid(self, set, ranks);
     place->method = self->work->options.method;
     if (placement_streams(place)) {
         place->route = ROUTE_DEALT;
@@ -174,18 +187,6 @@ static void widen_subgrids(const planner *self) {
     *size = (int)fmax(*size, fmin(floor(free_ranks / teams), useful));
 }
 
-static grid_shape choose_grid(const planner *self, size_t set, int ranks) {
-    const grid_shape *asked = &self->made->request.grid;
-    grid_shape grid = comm_default_grid(ranks, results_of(self, set)->n, results_of(self, set)->m);
-    if (asked->rows > 0) {
-        grid.rows = asked->rows;
-        grid.cols = asked->cols;
-    }
-    if (asked->block_size > 0)
-        grid.block_size = asked->block_size;
-    return grid;
-}
-
 /* A sweep is cut only where one problem's points would outlast a team's share of the run.
  * It is cut finer if it does not fill a whole number of teams. */
 static int64_t choose_points(const planner *self, size_t set) {
@@ -228,7 +229,6 @@ static bool settle(const planner *self, size_t set, io_error *error) {
         return true;
     if (!fit(self, set, self->made->team_size[place->tier], place))
         return refuse(self, set, error);
-    place->grid = choose_grid(self, set, place->ranks);
     if (place->route == ROUTE_PANELS)
         choose_bundle(self, set, place);
     place->points = choose_points(self, set);
