@@ -66,6 +66,21 @@ def test_a_stack_of_many_bundles_keeps_its_order(nspsd, tmp_path, rng, ranks):
     assert (read_summary(tmp_path / "out.h5")["index"] == np.arange(len(X))).all()
 
 
+@pytest.mark.unsanitized
+def test_the_master_of_many_ranks_leaves_bundles_to_the_others(nspsd, tmp_path, rng):
+    """From 33 ranks on, it takes a bundle only when no other rank has one."""
+    X = randn(rng, 40000, 2, 5)
+    expected = np.eye(2) * np.arange(1, len(X) + 1)[:, None, None] + [[0, 1], [-1, 0]]
+    problems = assorted_problems(rng)
+    write_problems(tmp_path / "in.h5", {**problems, "/many": (X, expected @ X)})
+    nspsd("solve", "in.h5", "-o", "out.h5", ranks=34)
+    assert_solved(tmp_path / "out.h5", problems)
+    np.testing.assert_allclose(read_dataset(tmp_path / "out.h5", "many/A"), expected, atol=1e-6)
+    assert set(read_summary(tmp_path / "out.h5")["status"]) == {"optimal"}
+    with h5py.File(tmp_path / "out.h5") as file:
+        assert file.attrs["ranks"] == 34
+
+
 @pytest.mark.parametrize(("ranks", "mode"), [(None, "auto"), (3, "batch"), (4, "grid")])
 def test_matrices_of_several_tiles(nspsd, tmp_path, rng, ranks, mode):
     """A has more entries than a tile, and the chunks of X and B cut across their rows."""

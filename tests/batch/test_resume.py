@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -124,12 +125,15 @@ def test_ten_kills_at_random_moments(
     duration = read_summary(result)["seconds"].sum()
     result.unlink()
 
-    kept = set()
-    for ranks in [2, other, 2, 3, 2, other, 2, 3, 2, None]:
+    kept, survivals = set(), 0
+    for round_, ranks in enumerate([2, other, 2, 3, 2, other, 2, 3, 2, None]):
         former = (lock_owner(checkpoint), b"")
         job = start(*flags, ranks=ranks)
         wait_for(job, lambda former=former: lock_owner(checkpoint) not in former)
-        time.sleep(rng.uniform(0, 0.3 * duration))
+        if round_ % 3 == 0:  # otherwise every kill might come before the first save
+            wait_for(job, lambda kept=kept: saved_seconds(checkpoint) - kept)
+        else:
+            time.sleep(rng.uniform(0, 0.3 * duration))
         kill_job(job)
         assert job.returncode in (0, -signal.SIGKILL)
         if result.exists():
@@ -137,11 +141,36 @@ def test_ten_kills_at_random_moments(
             nspsd(*SOLVE, "--resume")
             assert_finished(tmp_path, kept)
             result.unlink()
-        assert not checkpoint.exists() or kept <= saved_seconds(checkpoint)
+        else:
+            assert kept <= saved_seconds(checkpoint)
         kept = saved_seconds(checkpoint)
+        survivals += bool(kept)
+    assert survivals > 0
     nspsd(*SOLVE, *flags, ranks=2)
     assert_finished(tmp_path, kept)
     nspsd("verify", "in.h5", "out.h5")
+
+
+@pytest.mark.parametrize(
+    ("ranks", "mode"),
+    [(None, "auto"), *(pytest.param(2, mode, marks=pytest.mark.mpi) for mode in ("batch", "grid"))],
+)
+def test_a_kill_keeps_what_was_finished(nspsd, tmp_path, rng, start, checkpoint, ranks, mode):
+    count = 60 if mode == "grid" else 1500
+    write_problems(tmp_path / "in.h5", {"/": randn(rng, 2, count, 24, 24)})
+    flags = ["--resume", "--verbose", "--mode", mode, "--block-size", 8]
+    with start(*flags, ranks=ranks, stderr=subprocess.PIPE) as job:
+        first = next(filter(None, (solved_indices(line.decode()) for line in job.stderr)))
+        assert wait_for(job, lambda: first <= set(done_slots(checkpoint)))
+        kill_job(job)
+    kept, seconds = set(done_slots(checkpoint)), saved_seconds(checkpoint)
+    assert 0 < len(kept) < count
+    assert solved_indices(nspsd(*SOLVE, "--resume", "--verbose").stderr) == set(range(count)) - kept
+    assert_finished(tmp_path, seconds)
+
+
+def solved_indices(log):
+    return {int(index) for index in re.findall(r"\[(\d+)\]: optimal", log)}
 
 
 def stop_midway(start, checkpoint, how=signal.SIGUSR1, flags=()):
