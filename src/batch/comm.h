@@ -24,7 +24,8 @@ typedef struct {
     int rows, cols, block_size;
 } grid_shape;
 
-/* Starts MPI only under a launcher, as that alone takes longer than most solves. Collective. */
+/* Starts MPI only if a launcher may have started other ranks: that alone takes longer than most
+ * solves, and a task can do it only once. Collective. */
 void comm_start(void);
 void comm_finish(void);
 

@@ -1,4 +1,4 @@
-/* comm.h over MPI. Without a launcher there is one rank, and MPI is never started. */
+/* comm.h over MPI. Until MPI has started there is one rank. */
 #include "batch/comm.h"
 
 #include <mpi.h>
@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "batch/clock.h"
+#include "batch/launcher.h"
 
 typedef struct parcel {
     struct parcel *next;
@@ -30,18 +31,9 @@ __attribute__((visibility("default"))) int pilaenv_(const int *context, const ch
     return 128;
 }
 
-static bool launched(void) {
-    static const char *const marks[] = {
-        "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",    "PMI_FD",        "PMI_PORT",
-        "MV2_COMM_WORLD_SIZE",  "ALPS_APP_PE", "PALS_RANKID", "NSPSD_MPI_INIT"};
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++)
-        if (getenv(marks[i]))
-            return true;
-    return false;
-}
-
 void comm_start(void) {
-    if (!launched())
+    launched_task task = launcher_task();
+    if (world.started || !task.offers_mpi || task.size == 1)
         return;
     /* Asked for MPI_THREAD_MULTIPLE, some MPI builds give up their fast network. */
     int wanted = getenv("NSPSD_MPI_THREAD_MULTIPLE") ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;

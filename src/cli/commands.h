@@ -16,7 +16,7 @@ typedef enum {
 exit_code command_solve(const arguments *args);
 exit_code command_verify(const arguments *args);
 
-/* Only the master calls these, while the other ranks sleep. */
+/* These need no other rank, and run without MPI. */
 exit_code command_inspect(const arguments *args);
 exit_code command_generate(const arguments *args);
 exit_code command_report(const arguments *args);

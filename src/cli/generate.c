@@ -10,6 +10,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "batch/launcher.h"
 #include "cli/commands.h"
 #include "cli/generate_family.h"
 #include "cli/log.h"
@@ -153,7 +154,8 @@ static void discard_draft_on(int number) {
 }
 
 static bool publish(job *work, bool is_complex, io_error *error) {
-    if (snprintf(draft, sizeof draft, "%s.%ld.part", work->output, (long)getpid()) >= PATH_MAX)
+    int rank = launcher_task().rank; /* processes on two nodes can have the same number */
+    if (snprintf(draft, sizeof draft, "%s.%d-%d.part", work->output, rank, getpid()) >= PATH_MAX)
         return io_fail(error, IO_BAD_USAGE, "cannot write %.99s...: name too long", work->output);
     discard_draft_on(SIGINT);
     discard_draft_on(SIGTERM);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "batch/cost.h"
+#include "batch/launcher.h"
 #include "cli/log.h"
 #include "cli/survey.h"
 #include "io/output/writer.h"
@@ -59,10 +60,22 @@ static void list_placement(const survey *run, size_t set) {
                format_bytes(memory, place->memory));
 }
 
+/* What `verify` takes where it places a set as `solve` does. */
+static double memory_to_verify(const survey *run, size_t set) {
+    const placement *place = &run->chosen.places[set];
+    job check = run->work;
+    check.task = TASK_VERIFY;
+    if (place->route == ROUTE_NONE)
+        return 0;
+    return cost_memory(inventory_set(run->inputs, set), &inventory_layout(run->inputs)->sets[set],
+                       &check, place);
+}
+
 static void list_plan(const survey *run) {
     const output_layout *layout = inventory_layout(run->inputs);
     char amount[BYTES_TEXT_SIZE];
     double peak = 0;
+    double checking = 0;
     log_result("%s", "");
     log_result("plan for %d rank%s with %s each (%s)", run->request.ranks,
                plural(run->request.ranks), format_bytes(amount, run->request.memory),
@@ -72,14 +85,16 @@ static void list_plan(const survey *run) {
     for (size_t i = 0; i < layout->set_count; i++) {
         list_placement(run, run->chosen.order[i]);
         peak = fmax(peak, run->chosen.places[i].memory);
+        checking = fmax(checking, memory_to_verify(run, i));
     }
     double disk = output_bytes_needed(layout);
     log_result("memory per rank: %s (%.0f bytes)", format_bytes(amount, peak), peak);
+    log_result("memory to verify: %s (%.0f bytes)", format_bytes(amount, checking), checking);
     log_result("disk: %s (%.0f bytes)", format_bytes(amount, disk), disk);
 }
 
 static bool inspect(survey *run, const arguments *args, io_error *error) {
-    int ranks = args->ranks > 0 ? (int)args->ranks : comm_size();
+    int ranks = args->ranks > 0 ? (int)args->ranks : (int)fmax(launcher_task().size, 1);
     if (!survey_begin(run, args, TASK_SOLVE, machine_guess(ranks), ranks, error) ||
         !survey_name_files(run, args->operands, args->operand_count, error) ||
         !survey_list(run, args, error))

@@ -6,7 +6,9 @@
 
 #include "batch/clock.h"
 #include "batch/comm.h"
+#include "batch/launcher.h"
 #include "cli/help.h"
+#include "cli/launch.h"
 #include "cli/log.h"
 #include "cli/manual.h"
 #include "cli/parse.h"
@@ -20,11 +22,24 @@ static const struct {
                {"help", print_overview},       {"--version", print_version},
                {"--man-page", print_man_page}, {"--bash-completion", print_bash_completion}};
 
+/* Whether this process prints, and does the work that needs no other rank. */
+static bool is_speaker;
+
+static void set_speaker(bool speaks) {
+    is_speaker = speaks;
+    log_set_level(speaks ? LOG_NORMAL : LOG_SILENT);
+}
+
+static void join_other_ranks(void) {
+    comm_start();
+    set_speaker(comm_rank() == MASTER);
+}
+
 static bool print_notice(const char *word) {
     for (size_t i = 0; i < sizeof NOTICES / sizeof *NOTICES; i++) {
         if (strcmp(word, NOTICES[i].word) != 0)
             continue;
-        if (comm_rank() == MASTER)
+        if (is_speaker)
             NOTICES[i].print();
         return true;
     }
@@ -49,15 +64,21 @@ static bool is_stray_copy(const arguments *args) {
     return true;
 }
 
-static exit_code run_command(const command *chosen, const arguments *args) {
-    bool master = comm_rank() == MASTER;
-    if (master && (args->quiet || args->verbose))
+static exit_code run_command(const command *chosen, const arguments *args, char *const *words) {
+    if (args->help) {
+        if (is_speaker)
+            print_command_help(chosen);
+        return CODE_SUCCESS;
+    }
+    if (chosen->collective)
+        join_other_ranks();
+    if (is_speaker && (args->quiet || args->verbose))
         log_set_level(args->quiet ? LOG_QUIET : LOG_VERBOSE);
-    if (args->help && master)
-        print_command_help(chosen);
-    if (!args->help && chosen->collective && is_stray_copy(args))
-        return CODE_USAGE;
-    return !args->help && (master || chosen->collective) ? chosen->run(args) : CODE_SUCCESS;
+    if (chosen->collective)
+        return is_stray_copy(args) ? CODE_USAGE : chosen->run(args);
+    if (!is_speaker)
+        return CODE_SUCCESS;
+    return args->output ? launch_write_once(chosen, args, words) : chosen->run(args);
 }
 
 /* Every rank reads the same words, so all reach the same decision without a message. */
@@ -67,7 +88,7 @@ static exit_code dispatch(int argc, char **argv) {
         return CODE_USAGE;
     }
     if (argc == 3 && strcmp(argv[1], "help") == 0 && strcmp(argv[2], "--help") != 0)
-        return dispatch(argc, (char *[]){argv[0], argv[2], "--help"});
+        return dispatch(argc, (char *[]){argv[0], argv[2], "--help", NULL});
     if (print_notice(argv[1]))
         return CODE_SUCCESS;
     io_error error;
@@ -75,7 +96,7 @@ static exit_code dispatch(int argc, char **argv) {
     const command *chosen = find_command(argv[1], &error);
     exit_code code = CODE_USAGE;
     if (chosen && parse_arguments(chosen, argv + 2, argc - 2, &args, &error))
-        code = run_command(chosen, &args);
+        code = run_command(chosen, &args, argv);
     else
         log_error("%s", error.message);
     free_arguments(&args);
@@ -95,10 +116,16 @@ int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file sizes then fails a write, like a full disk */
     if (argc > 1 && strcmp(argv[1], "solve") == 0)
         catch_stop_signals(); /* before MPI starts, which can take minutes */
-    comm_start();
-    log_set_level(comm_rank() == MASTER ? LOG_NORMAL : LOG_SILENT);
+    launched_task task = launcher_task();
+    if (task.offers_mpi && !task.rank_variable)
+        join_other_ranks(); /* only MPI can tell the master from the others */
+    else
+        set_speaker(task.rank == MASTER || !launch_is_direct(argv));
     exit_code code = check_output(dispatch(argc, argv));
-    /* A launcher kills the job at the first exit code that is not 0, so no rank leaves early. */
+    /* A launcher kills the job at the first exit code that is not 0, so none precedes the master's.
+     */
+    if (!is_speaker)
+        code = CODE_SUCCESS;
     comm_broadcast(&code, sizeof code);
     comm_finish();
     return (int)code;

@@ -176,6 +176,20 @@ def test_scaling_writes_a_table_and_a_plot():
     assert Path(f"scaling-{job.number}.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_task_calls_commands_in_turn(nspsd, ranks):
+    steps = ["generate -o in.h5 --family well --n 4 --m 6", "inspect in.h5"]
+    steps += ["solve in.h5 -o out.h5"] + ["verify in.h5 out.h5"] * (ranks == 1)
+    report = '"$NSPSD" report out.h5 --csv'
+    script = " && ".join(f'"$NSPSD" {step} >&2' for step in steps)
+    script += f' && if [ "$SLURM_PROCID" = {ranks - 1} ]; then {report}; fi'
+    srun = ["srun", "--mpi=pmix", f"--ntasks={ranks}", "--account", ACCOUNT, "-p", PARTITION]
+    output = run([*srun, "bash", "-c", script]).stdout
+    assert_optimal(*problems_and_answers("in.h5", "out.h5"))
+    assert output == nspsd("report", "out.h5", "--csv").stdout
+    assert output == run([*srun, *nspsd.command("report", "out.h5", "--csv")]).stdout
+
+
 def test_separate_copies_under_srun_say_how_to_launch(nspsd):
     nspsd("generate", "-o", "in.h5", "--family", "well", "--n", 4, "--m", 4)
     job = submit("batch.sbatch", "in.h5", "out.h5", SLURM_MPI_TYPE="none")
