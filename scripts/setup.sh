@@ -56,6 +56,7 @@ need_for_test() {
     need_command git git
     need_command c++ g++
     need_command h5dump hdf5-tools
+    need_command nccopy netcdf-bin
     need_command octave octave
     need_package r-bioc-rhdf5 liblzf-dev libmatio-dev libelpa-dev dpkg-dev file
 }

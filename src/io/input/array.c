@@ -5,8 +5,11 @@
 bool array_set_dims(array_info *info, int rank, const uint64_t *dims, io_error *error) {
     if (rank > AXES)
         return io_fail(error, IO_BAD_DATA,
-                       "has %d dimensions; reshape it to a matrix or a 3-D stack of matrices",
-                       rank);
+                       "has %d dimensions; reshape it to a matrix or a 3-D stack of matrices%s",
+                       rank,
+                       rank == AXES + 1
+                           ? ", and join any axis of real and imaginary parts into complex numbers"
+                           : "");
     double entries = 1;
     for (int axis = 0; axis < rank; axis++)
         entries *= (double)dims[axis];

@@ -10,6 +10,8 @@
 
 #define MATLAB_MARK "written by MATLAB, or in its format"
 
+enum { AXIS_NAME_SIZE = 64 };
+
 typedef struct {
     int rank;               /* 0 to AXES */
     int64_t dims[AXES];     /* slowest first, after as many 1s as the rank lacks */
@@ -21,6 +23,7 @@ typedef struct {
     const char *column_mark;           /* static: what shows a column-major writer, or NULL */
     const char *missing_name;          /* static: what its NaNs stand for, such as "NA"; or NULL */
     int64_t flat_offset; /* where the input file holds it as plain doubles; 0 if it does not */
+    char axis_names[AXES][AXIS_NAME_SIZE]; /* like dims; empty where the file gives none */
 } array_info;
 
 /* Each format's struct starts with this one. */

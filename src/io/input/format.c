@@ -11,7 +11,7 @@
 #include "io/input/mat5.h"
 #endif
 
-enum { HEAD_BYTES = 128 };
+enum { HEAD_BYTES = 128, NEWEST_SUPERBLOCK = 3 };
 
 static const char HDF5_SIGNATURE[] = "\x89HDF\r\n\x1a\n";
 
@@ -54,14 +54,27 @@ static const char *look_up(const signature *table, const char *head) {
     return table->meaning;
 }
 
-/* The signature is at the start, or after a user block of 512 bytes times a power of two. */
-static bool is_hdf5(int descriptor) {
-    char found[sizeof HDF5_SIGNATURE - 1];
+/* The signature is at the start, or after a user block of 512 bytes times a power of two. The
+ * superblock's version follows it. */
+static bool is_hdf5(int descriptor, int *version) {
+    unsigned char found[sizeof HDF5_SIGNATURE];
     for (off_t at = 0; pread(descriptor, found, sizeof found, at) == sizeof found;
-         at = at ? 2 * at : 512)
-        if (memcmp(found, HDF5_SIGNATURE, sizeof found) == 0)
+         at = at ? 2 * at : 512) {
+        *version = found[sizeof found - 1];
+        if (memcmp(found, HDF5_SIGNATURE, sizeof found - 1) == 0)
             return true;
+    }
     return false;
+}
+
+static bool explain_version(int version, io_error *error) {
+    if (version <= NEWEST_SUPERBLOCK)
+        return false;
+    return io_fail(error, IO_BAD_USAGE,
+                   "is damaged, or too new for HDF5 %d.%d (its superblock has version %d); save it "
+                   "in an earlier format, as with h5py's libver='earliest', or build with a later "
+                   "HDF5",
+                   H5_VERS_MAJOR, H5_VERS_MINOR, version);
 }
 
 /* The header ends in the version 0x0100 and "MI", in the writer's byte order. */
@@ -93,8 +106,10 @@ bool format_open_root(file_set *files, int descriptor, node **root, io_error *er
     ssize_t length = pread(descriptor, head, HEAD_BYTES, 0);
     if (length < 0)
         return io_fail(error, IO_FAILURE, "cannot be read: %s", strerror(errno));
-    if (is_hdf5(descriptor))
-        return hdf5_open_root(files, look_up(WRITERS, head), root, error);
+    int version = 0;
+    if (is_hdf5(descriptor, &version))
+        return hdf5_open_root(files, look_up(WRITERS, head), root, error) ||
+               explain_version(version, error);
     if (!is_mat5(head))
         return io_fail(error, IO_BAD_USAGE, "%s", refusal(head, length));
 #ifdef NSPSD_HAVE_MATIO

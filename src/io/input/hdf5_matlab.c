@@ -3,6 +3,7 @@
 
 #include "io/input/hdf5_attributes.h"
 #include "io/input/hdf5_node.h"
+#include "io/input/hdf5_pandas.h"
 #include "io/input/sparse.h"
 
 static bool open_sparse(hdf5_node *value, array **opened, io_error *error) {
@@ -30,8 +31,10 @@ static bool is_plain_class(const char *class) {
 void hdf5_interpret_matlab(hdf5_node *self) {
     char class[LABEL_SIZE];
     double empty = 0;
-    if (!hdf5_has_attribute(self->object, "MATLAB_class"))
+    if (!hdf5_has_attribute(self->object, "MATLAB_class")) {
+        hdf5_interpret_pandas(self);
         return;
+    }
     self->column_mark = MATLAB_MARK;
     self->is_empty = hdf5_attribute_number(self->object, "MATLAB_empty", &empty) && empty != 0;
     if (hdf5_attribute_label(self->object, "MATLAB_class", class) && !is_plain_class(class)) {

@@ -30,6 +30,23 @@ bool hdf5_is_number(hid_t type) {
             at.mantissa + at.mantissa_bits <= bits);
 }
 
+number_form hdf5_number_form(hid_t type) {
+    H5T_class_t class = H5Tget_class(type);
+    number_form form = {.size = H5Tget_size(type)};
+    size_t mantissa_bits = 0;
+    if (class == H5T_FLOAT) {
+        H5Tget_fields(type, NULL, NULL, NULL, NULL, &mantissa_bits);
+        form.digits = (int)mantissa_bits + (H5Tget_norm(type) == H5T_NORM_IMPLIED);
+    } else if (class == H5T_INTEGER) {
+        form.is_signed = H5Tget_sign(type) == H5T_SGN_2;
+    } else if (class != H5T_BITFIELD && class != H5T_NO_CLASS) {
+        hid_t part = class == H5T_COMPOUND ? H5Tget_member_type(type, 0) : H5Tget_super(type);
+        form = hdf5_number_form(part);
+        h5_close(part);
+    }
+    return form;
+}
+
 bool hdf5_has_number_member(hid_t compound, const char *name) {
     int index = H5Tget_member_index(compound, name);
     if (index < 0)

@@ -9,6 +9,15 @@
 bool hdf5_is_number(hid_t type);
 bool hdf5_has_number_member(hid_t compound, const char *name);
 
+typedef struct {
+    size_t size;    /* in bytes */
+    int digits;     /* binary, of a float; 0 for an integer or a boolean */
+    bool is_signed; /* an integer with a sign */
+} number_form;
+
+/* Of a type that hdf5_describe_type() accepts; for a complex one, that of a part. */
+number_form hdf5_number_form(hid_t type);
+
 /* A boolean as Julia and PyTables store it: a bit field, which HDF5 cannot convert to a number. */
 bool hdf5_is_flag(hid_t type);
 

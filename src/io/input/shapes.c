@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "io/input/axis_names.h"
+
 const char *storage_order_name(int order) {
     static const char *const names[] = {"auto", "row", "column"};
     return order >= ORDER_AUTO && order <= ORDER_COLUMN ? names[order] : NULL;
@@ -107,12 +109,17 @@ static bool place_sample_weights(catalog_entry *entry, const named_array *weight
                    weights->name, shape_text(&weights->info, entry->set.order, text), m);
 }
 
-static bool place_row_weights(catalog_entry *entry, const named_array *weights, int64_t n,
+/* With as many problems as rows, only the name of its first axis tells vectors from a matrix. */
+static bool place_row_weights(catalog_entry *entry, const named_array arrays[ROLE_COUNT], int64_t n,
                               io_error *fault) {
+    const named_array *weights = &arrays[ROLE_ROW_WEIGHTS];
+    const char *first = weights->info.axis_names[1];
+    bool has_vectors =
+        weights->info.rank == 2 && axis_names_match(entry, arrays, ALONG_STACK, first);
     const array_shape *shape = &entry->set.arrays[ROLE_ROW_WEIGHTS];
     char text[SHAPE_TEXT_SIZE];
     place_matrices(entry, ROLE_ROW_WEIGHTS, &weights->info);
-    if (shape->rows == n && shape->cols == n &&
+    if (!has_vectors && shape->rows == n && shape->cols == n &&
         (shape->count == 1 || shape->count == entry->set.count))
         return true;
     return place_vectors(entry, ROLE_ROW_WEIGHTS, &weights->info, n) ||
@@ -120,6 +127,19 @@ static bool place_row_weights(catalog_entry *entry, const named_array *weights, 
                    "%s is %s, but row weights must have the length %" PRId64 " or be %" PRId64
                    "x%" PRId64,
                    weights->name, shape_text(&weights->info, entry->set.order, text), n, n, n);
+}
+
+/* The names of axes explain a wrong shape best, so their message replaces the other. */
+static bool place_weights(catalog_entry *entry, const named_array arrays[ROLE_COUNT],
+                          array_role role, direction along, io_error *fault) {
+    if (!arrays[role].name)
+        return true;
+    const array_shape *shape = &entry->set.arrays[ROLE_X];
+    int64_t length = along == ALONG_ROWS ? shape->rows : shape->cols;
+    bool fits = role == ROLE_ROW_WEIGHTS
+                    ? place_row_weights(entry, arrays, length, fault)
+                    : place_sample_weights(entry, &arrays[role], length, fault);
+    return axis_names_check_weights(entry, arrays, role, along, fault) && fits;
 }
 
 bool shapes_arrange(catalog_entry *entry, const named_array arrays[ROLE_COUNT],
@@ -133,14 +153,12 @@ bool shapes_arrange(catalog_entry *entry, const named_array arrays[ROLE_COUNT],
     place_matrices(entry, ROLE_B, &b->info);
     set->stacked = x->info.rank == AXES || b->info.rank == AXES;
     set->count = set->arrays[b->info.rank == AXES ? ROLE_B : ROLE_X].count;
-    if (!check_pair(set, x, b, fault))
-        return false;
-
-    const array_shape *shape = &set->arrays[ROLE_X];
+    for (int role = 0; role < ROLE_COUNT; role++)
+        if (arrays[role].name && !axis_names_check_parts(&arrays[role], fault))
+            return false;
     bool left = options->side == NSPSD_SIDE_LEFT;
-    const named_array *samples = &arrays[ROLE_SAMPLE_WEIGHTS];
-    const named_array *rows = &arrays[ROLE_ROW_WEIGHTS];
-    return (!samples->name ||
-            place_sample_weights(entry, samples, left ? shape->cols : shape->rows, fault)) &&
-           (!rows->name || place_row_weights(entry, rows, left ? shape->rows : shape->cols, fault));
+    return axis_names_check_pair(entry, arrays, fault) && check_pair(set, x, b, fault) &&
+           place_weights(entry, arrays, ROLE_SAMPLE_WEIGHTS, left ? ALONG_COLUMNS : ALONG_ROWS,
+                         fault) &&
+           place_weights(entry, arrays, ROLE_ROW_WEIGHTS, left ? ALONG_ROWS : ALONG_COLUMNS, fault);
 }

@@ -16,6 +16,7 @@ enum { MOST_LISTED = 12, LISTING_SIZE = 700 };
 typedef struct {
     char text[LISTING_SIZE];
     size_t count;
+    io_error refusal; /* of the first thing that could not be listed */
 } listing;
 
 typedef struct {
@@ -61,11 +62,15 @@ static bool mark_entered(walk *search, const node *container) {
 
 static void note_matrix(walk *search, const char *path, node *value) {
     array *opened = NULL;
-    io_error ignored;
+    io_error cause;
     char shape[SHAPE_TEXT_SIZE];
-    if (search->sets->count > 0 || search->matrices.count > MOST_LISTED ||
-        !value->methods->open_array(value, &opened, &ignored))
+    if (search->sets->count > 0 || search->matrices.count > MOST_LISTED)
         return;
+    if (!value->methods->open_array(value, &opened, &cause)) {
+        if (search->matrices.refusal.kind == IO_OK)
+            io_fail(&search->matrices.refusal, IO_BAD_DATA, " (%.80s %s)", path, cause.message);
+        return;
+    }
     listing_add(&search->matrices, path, shape_text(&opened->info, search->options->order, shape));
     array_close(opened);
 }
@@ -213,8 +218,8 @@ static bool fail_no_problem(const source_options *options, const listing *matric
     if (matrices->count == 0)
         return io_fail(error, IO_BAD_USAGE,
                        "has no problem, and no matrix for --x and --b to name; save %s and %s in "
-                       "one group",
-                       x, b);
+                       "one group%s",
+                       x, b, matrices->refusal.message);
     return io_fail(error, IO_BAD_USAGE,
                    "has no problem, as no group holds both %s and %s; name two of its matrices "
                    "with --x NAME and --b NAME: %s",

@@ -246,3 +246,19 @@ def test_a_missing_value_spoils_one_problem_of_a_stack(nspsd, path, X):
     with h5py.File(path.parent / "out.h5") as file:
         assert list(file["summary/status"].asstr()) == ["optimal", "invalid", "optimal"]
         assert "row 0, column 2" in file["summary/message"].asstr()[1]
+
+
+def test_a_table_of_pandas_gets_the_remedy(read, path):
+    with h5py.File(path, "w") as file:
+        for name in "XB":
+            file[f"{name}/table"] = np.zeros(3, [("index", "i8"), ("values_block_0", "f8", 3)])
+            file[name].attrs["pandas_type"] = np.bytes_("frame_table")
+    assert "to_numpy()" in read(path)["/"].fault
+    assert "to_numpy()" in read.refusal(path, x="U", b="V")
+
+
+def test_a_file_of_a_later_hdf5_gets_the_remedy(read, path, X):
+    with open(write_problems(path, {"/": (X, X)}), "r+b") as raw:
+        raw.seek(8)
+        raw.write(b"\x09")
+    assert "build with a later HDF5" in read.refusal(path)
