@@ -200,6 +200,35 @@ typedef struct {
 #define NSPSD_RESULT_INIT NSPSD_SIZED_INIT(nspsd_result)
 #define NSPSD_VERDICT_INIT NSPSD_SIZED_INIT(nspsd_verdict)
 
+/* ---- The columns of a result, for code that stores or shows all of them ---- */
+
+typedef enum {
+    NSPSD_COLUMN_REAL = 0,    /* double */
+    NSPSD_COLUMN_INTEGER = 1, /* int64_t */
+    NSPSD_COLUMN_FLAG = 2,    /* int, 0 or 1 */
+    NSPSD_COLUMN_CODE = 3,    /* an enumeration, as an int */
+    NSPSD_COLUMN_TEXT = 4     /* char[NSPSD_MESSAGE_SIZE] */
+} nspsd_column_kind;
+
+/* A member of nspsd_result. Only the library makes these, and they may grow at the end. */
+typedef struct {
+    const char *name, *meaning;
+    size_t offset; /* beyond an earlier release's struct, for a member that was added since */
+    nspsd_column_kind kind;
+    int in_summary;                     /* the program stores it in a result file */
+    double missing;                     /* its value where none was computed; text is then empty */
+    const char *(*code_name)(int code); /* for a code, as nspsd_status_name(); else NULL */
+} nspsd_column;
+
+/* The column is static. An index outside the table gives NULL, so a loop from 0 lists them all. */
+NSPSD_API const nspsd_column *nspsd_result_column(int index);
+
+/* Fills the first `size` bytes of *result with each column's missing value, and sets its size. */
+NSPSD_API void nspsd_missing_result(nspsd_result *result, size_t size);
+
+/* Whether a status is a success: optimal or unattained. */
+NSPSD_API int nspsd_status_succeeded(int status);
+
 /* ---- One call ---- */
 
 /* Solves one problem into *a, n x n and complex if the problem is. `options` may be NULL for the

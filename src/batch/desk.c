@@ -42,32 +42,15 @@ static void count_done(desk *office, const unit *task) {
     office->totals.cost_done += task->place.seconds * (double)task->indices.count;
 }
 
-static output_row invalid_row(const unit *task, const char *cause) {
-    return (output_row){.status = NSPSD_INVALID,
-                        .ranks = task->place.ranks,
-                        .condition = NAN,
-                        .residual = NAN,
-                        .relative_residual = NAN,
-                        .holdout_residual = NAN,
-                        .objective = NAN,
-                        .gap = NAN,
-                        .message = cause};
+static output_row invalid_row(const desk *office, const unit *task, const char *cause) {
+    return (output_row){.result = &office->missing, .ranks = task->place.ranks, .message = cause};
 }
 
-static output_row result_row(const unit *task, const nspsd_result *result) {
+static output_row result_row(const desk *office, const unit *task, const nspsd_result *result) {
     if (result->status == NSPSD_INVALID)
-        return invalid_row(task, result->message);
-    return (output_row){.status = result->status,
-                        .method = result->method,
+        return invalid_row(office, task, result->message);
+    return (output_row){.result = result,
                         .ranks = task->place.ranks,
-                        .rank = result->rank,
-                        .iterations = result->iterations,
-                        .condition = result->condition,
-                        .residual = result->residual,
-                        .relative_residual = result->relative_residual,
-                        .holdout_residual = result->holdout_residual,
-                        .objective = result->objective,
-                        .gap = result->gap,
                         .seconds = result->seconds_reduce + result->seconds_iterate +
                                    result->seconds_complete,
                         .message = result->message[0] ? result->message : NULL};
@@ -96,7 +79,7 @@ static void store(desk *office, const unit *task, int64_t point, const nspsd_mat
 void desk_record_results(desk *office, const unit *task, int64_t point, const nspsd_result *results,
                          const nspsd_matrix *a, const output_row *history) {
     for (int64_t i = 0; i < task->indices.count; i++) {
-        office->rows[i] = result_row(task, &results[i]);
+        office->rows[i] = result_row(office, task, &results[i]);
         office->totals.reduce += results[i].seconds_reduce;
         office->totals.iterate += results[i].seconds_iterate;
         office->totals.complete += results[i].seconds_complete;
@@ -117,7 +100,7 @@ static bool residuals_agree(const nspsd_verdict *verdict, double stored) {
 }
 
 /* NULL if an answer passes. Nothing in the summary can make it pass, but a wrong claim fails it. */
-static const char *find_fault(const nspsd_verdict *verdict, const output_row *claim,
+static const char *find_fault(const nspsd_verdict *verdict, const nspsd_result *claim,
                               io_error *scratch) {
     if (!verdict->feasible || !verdict->optimal)
         return verdict->message;
@@ -135,15 +118,15 @@ void desk_record_verdicts(desk *office, const unit *task, int64_t point,
     const batch_observer *observer = &office->files.observer;
     output_solve solve = first_solve(task, point);
     io_error error;
-    bool claimed =
-        output_get_rows(office->files.reader, solve, task->indices.count, office->rows, &error);
+    bool claimed = output_get_results(office->files.reader, solve, task->indices.count,
+                                      office->claims, &error);
     if (!claimed && error.kind == IO_FAILURE) {
         desk_end(office, &error);
         return;
     }
     for (int64_t i = 0; i < task->indices.count; i++, solve.index++)
         observer->judged(observer->context, solve, &verdicts[i],
-                         find_fault(&verdicts[i], claimed ? &office->rows[i] : NULL, &error));
+                         find_fault(&verdicts[i], claimed ? &office->claims[i] : NULL, &error));
     count_done(office, task);
 }
 
@@ -151,7 +134,7 @@ static void reject_point(desk *office, const unit *task, int64_t point, const ch
     const batch_observer *observer = &office->files.observer;
     if (office->files.writer) {
         for (int64_t i = 0; i < task->indices.count; i++)
-            office->rows[i] = invalid_row(task, cause);
+            office->rows[i] = invalid_row(office, task, cause);
         store(office, task, point, NULL);
         return;
     }

@@ -8,8 +8,10 @@
 typedef struct {
     batch_files files;
     batch_totals totals;
-    output_row *rows; /* room for a bundle's */
-    io_error ending;  /* the first failure, or else the request to stop */
+    output_row *rows;     /* room for a bundle's */
+    nspsd_result *claims; /* likewise, for what a summary says */
+    nspsd_result missing; /* the result of an invalid problem */
+    io_error ending;      /* the first failure, or else the request to stop */
 } desk;
 
 /* Whether the run has not failed. After a failure nothing more is recorded. */

@@ -310,17 +310,20 @@ static void run_plan(master *boss) {
 }
 
 bool batch_lead(const job *work, const batch_files *files, batch_totals *totals, io_error *error) {
-    master boss = {
-        .office = {.files = *files, .rows = malloc(BUNDLE_MOST_SOLVES * sizeof(output_row))},
-        .seats = calloc((size_t)comm_size(), sizeof(seat)),
-        .reply = malloc(BUNDLE_CAPACITY)};
-    bool ready = boss.office.rows && boss.seats && boss.reply;
+    master boss = {.office = {.files = *files,
+                              .rows = malloc(BUNDLE_MOST_SOLVES * sizeof(output_row)),
+                              .claims = malloc(BUNDLE_MOST_SOLVES * sizeof(nspsd_result))},
+                   .seats = calloc((size_t)comm_size(), sizeof(seat)),
+                   .reply = malloc(BUNDLE_CAPACITY)};
+    nspsd_missing_result(&boss.office.missing, sizeof boss.office.missing);
+    bool ready = boss.office.rows && boss.office.claims && boss.seats && boss.reply;
     if (worker_open(&boss.self, work, ready) && ready)
         run_plan(&boss);
     else
         io_out_of_memory(&boss.office.ending);
     worker_close(&boss.self);
     free(boss.office.rows);
+    free(boss.office.claims);
     free(boss.seats);
     free(boss.reply);
     *totals = boss.office.totals;

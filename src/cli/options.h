@@ -39,6 +39,7 @@ typedef enum {
     VALUE_SHARD     /* number_pair */
 } value_kind;
 
+/* Earlier releases' files lack a new binding option, so its default must be 0 or empty. */
 enum {
     TRAIT_REQUIRED = 1,
     TRAIT_BINDING = 2,    /* it changes the answers, so --resume and verify depend on it */

@@ -112,12 +112,12 @@ static bool admit_fault(progress *view) {
 static void show_row(progress *view, output_solve solve, const output_row *row, bool failed) {
     char name[SOLVE_NAME_SIZE];
     char facts[128] = "";
-    if (row->status != NSPSD_INVALID)
+    if (row->result->status != NSPSD_INVALID)
         snprintf(facts, sizeof facts, ", residual %.9g, gap %.2g, %" PRId64 " iterations, %.3g s",
-                 row->residual, row->gap, row->iterations, row->seconds);
+                 row->result->residual, row->result->gap, row->result->iterations, row->seconds);
     (failed ? log_error : log_info)("%s: %s: %s%s%s%s", inventory_file(view->inputs, solve.set),
                                     solve_name(view, solve, name),
-                                    nspsd_status_name((int)row->status), facts,
+                                    nspsd_status_name((int)row->result->status), facts,
                                     row->message ? ": " : "", row->message ? row->message : "");
 }
 
@@ -125,7 +125,7 @@ static void show_results(void *context, output_solve solve, int64_t count, const
     progress *view = context;
     bool all = log_shows(LOG_VERBOSE) || view->total == 1;
     for (int64_t i = 0; i < count; i++, solve.index++) {
-        bool failed = rows[i].status > NSPSD_UNATTAINED;
+        bool failed = !nspsd_status_succeeded((int)rows[i].result->status);
         if (failed ? admit_fault(view) : all)
             show_row(view, solve, &rows[i], failed);
     }

@@ -258,21 +258,33 @@ static void note_difference(const output_attribute *found, const output_attribut
     free(b);
 }
 
+/* An option that a list lacks came after its release. Such options are 0 or empty by default. */
+static output_attribute value_in(const attribute_set *list, const output_attribute *like) {
+    const output_attribute *found = attribute_find(list, like->name);
+    return found ? *found : (output_attribute){.name = like->name, .kind = like->kind, .text = ""};
+}
+
+static bool is_compared(const output_attribute *attribute, const char *ignored) {
+    return attribute->binding && strcmp(attribute->name, LAYOUT_ATTRIBUTE) != 0 &&
+           !(ignored && strcmp(attribute->name, ignored) == 0);
+}
+
 bool attributes_agree(const attribute_set *found, const attribute_set *wanted, const char *ignored,
                       char differences[IO_MESSAGE_SIZE]) {
     differences[0] = '\0';
-    bool same_layout = false;
     for (size_t i = 0; i < wanted->count; i++) {
-        const output_attribute *ours = &wanted->items[i];
-        const output_attribute *theirs = attribute_find(found, ours->name);
-        if (!ours->binding || !theirs || (ignored && strcmp(ours->name, ignored) == 0))
-            continue;
-        if (strcmp(ours->name, LAYOUT_ATTRIBUTE) == 0)
-            same_layout = strcmp(ours->text, theirs->text) == 0;
-        else
-            note_difference(theirs, ours, differences);
+        output_attribute theirs = value_in(found, &wanted->items[i]);
+        if (is_compared(&wanted->items[i], ignored))
+            note_difference(&theirs, &wanted->items[i], differences);
     }
-    if (!same_layout && differences[0] == '\0')
+    for (size_t i = 0; i < found->count; i++) {
+        output_attribute ours = value_in(wanted, &found->items[i]);
+        if (is_compared(&found->items[i], ignored) && !ours.binding)
+            note_difference(&found->items[i], &ours, differences);
+    }
+    const output_attribute layout = {.name = LAYOUT_ATTRIBUTE};
+    const char *shapes = value_in(found, &layout).text;
+    if (differences[0] == '\0' && (!*shapes || strcmp(shapes, value_in(wanted, &layout).text) != 0))
         snprintf(differences, IO_MESSAGE_SIZE, "the input's problems have other names or shapes");
     return differences[0] == '\0';
 }

@@ -38,8 +38,9 @@ hid_t text_type(void);
 /* The value as text, which the caller frees; NULL if memory runs out. */
 char *attribute_text(const output_attribute *attribute);
 
-/* Whether the binding attributes that both lists have agree, `ignored` (or NULL) aside. If not,
- * `differences` lists them as "tol is 1e-08, not 1e-10", with the value in `found` first. */
+/* Whether the binding attributes agree, `ignored` (or NULL) aside; one that a list lacks counts as
+ * 0 or empty. If not, `differences` lists them as "tol is 1e-08, not 1e-10", with the value in
+ * `found` first. */
 bool attributes_agree(const attribute_set *found, const attribute_set *wanted, const char *ignored,
                       char differences[IO_MESSAGE_SIZE]);
 

@@ -16,10 +16,13 @@
 #define FORMAT_NAME "format"
 
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-static const char FORMAT[] = "nspsd checkpoint, format 1, little-endian\n";
+#define FORMAT_LINE(version) "nspsd checkpoint, format " #version ", little-endian\n"
 #else
-static const char FORMAT[] = "nspsd checkpoint, format 1, big-endian\n";
+#define FORMAT_LINE(version) "nspsd checkpoint, format " #version ", big-endian\n"
 #endif
+
+/* They differ only in the rows, which the ledger converts. */
+static const char FORMAT[] = FORMAT_LINE(2), FORMAT_1[] = FORMAT_LINE(1);
 
 /* In seconds. A shorter run ends without waiting for the disk, which could double its time. */
 static const double SYNC_PERIOD = 1, WORTH_WAITING_AFTER = 10;
@@ -136,11 +139,12 @@ static bool open_records(checkpoint *state, const outline *index, io_error *erro
            ticker_start(&state->syncer, SYNC_PERIOD, sync_new_work, state, error);
 }
 
-static bool write_format(checkpoint *state, io_error *error) {
+static bool write_format(checkpoint *state, bool sync, io_error *error) {
     raw_file *file = &state->format;
+    raw_close(file);
     return raw_open(file, state->folder.text, FORMAT_NAME ".new", O_WRONLY | O_CREAT, error) &&
            raw_write(file, 0, FORMAT, strlen(FORMAT), error) &&
-           raw_publish(file, file_in(state, FORMAT_NAME).text, false, error);
+           raw_publish(file, file_in(state, FORMAT_NAME).text, sync, error);
 }
 
 bool checkpoint_create(checkpoint *state, const outline *index, const attribute_set *attributes,
@@ -148,20 +152,21 @@ bool checkpoint_create(checkpoint *state, const outline *index, const attribute_
     checkpoint_discard(state);
     state->began_at = monotonic_seconds();
     if (answers_create(&state->answers, state->folder.text, index, attributes, error) &&
-        open_records(state, index, error) && write_format(state, error))
+        open_records(state, index, error) && write_format(state, false, error))
         return true;
     checkpoint_discard(state);
     return false;
 }
 
-static bool check_format(checkpoint *state, io_error *error) {
+static bool check_format(checkpoint *state, bool *is_old, io_error *error) {
     char found[2 * sizeof FORMAT] = "";
     if (!raw_open(&state->format, state->folder.text, FORMAT_NAME, O_RDWR, error))
         return false;
     size_t size = (size_t)raw_size(&state->format);
     bool ok =
         raw_read(&state->format, 0, found, size < sizeof found ? size : sizeof found - 1, error);
-    if (!ok || strcmp(found, FORMAT) == 0)
+    *is_old = strcmp(found, FORMAT_1) == 0;
+    if (!ok || *is_old || strcmp(found, FORMAT) == 0)
         return ok;
     return io_fail(error, IO_BAD_USAGE, "it is \"%.*s\", and this release reads \"%.*s\"",
                    (int)strcspn(found, "\n"), found, (int)strcspn(FORMAT, "\n"), FORMAT);
@@ -185,10 +190,12 @@ static bool check_same_run(const checkpoint *state, const attribute_set *wanted,
 bool checkpoint_resume(checkpoint *state, const outline *index, const attribute_set *attributes,
                        io_error *error) {
     state->began_at = -INFINITY;
-    if (check_format(state, error) && undo_apply(state->folder.text, error) &&
+    bool is_old = false;
+    /* The format changes before the rows do, so that an earlier release never misreads them. */
+    if (check_format(state, &is_old, error) && undo_apply(state->folder.text, error) &&
         check_same_run(state, attributes, error) &&
         answers_reopen(&state->answers, state->folder.text, index, error) &&
-        open_records(state, index, error))
+        (!is_old || write_format(state, true, error)) && open_records(state, index, error))
         return true;
     return io_fail(error, error->kind,
                    "cannot resume from %s: %s. To start again, give --force in place of --resume",
@@ -205,8 +212,8 @@ static void close_files(checkpoint *state) {
 
 void checkpoint_discard(checkpoint *state) {
     static const char *const names[] = {
-        FORMAT_NAME, FORMAT_NAME ".new", ANSWERS_NAME, JOURNAL_NAME,
-        ROWS_NAME,   NOTES_NAME,         UNDO_NAME,    UNDO_NAME ".new",
+        FORMAT_NAME,      FORMAT_NAME ".new", ANSWERS_NAME, JOURNAL_NAME,     ROWS_NAME,
+        ROWS_NAME ".new", NOTES_NAME,         UNDO_NAME,    UNDO_NAME ".new",
     };
     close_files(state);
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)

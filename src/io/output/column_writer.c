@@ -7,8 +7,8 @@
 #include "io/output/answers.h"
 
 void column_start(column_writer *column, hid_t group, summary_column which, int64_t rows) {
-    column->name = column_name(which);
-    column->kind = column_kind(which);
+    column->name = column_at(which)->name;
+    column->kind = column_at(which)->kind;
     column->rows = rows;
     column->width = column->kind == OUTPUT_TEXT ? 1 : sizeof(summary_cell);
     column->group = group;

@@ -24,16 +24,19 @@ static const outline_entry *entry_of(const set_histories *histories) {
     return &histories->source->index->entries[histories->set];
 }
 
-static bool read_record(const set_histories *histories, int64_t position, ledger_record *record,
+static bool read_record(const set_histories *histories, int64_t position, record_head *record,
                         int64_t *count, io_error *error) {
     const ledger *book = histories->source->book;
-    return ledger_get(book, entry_of(histories)->first_row + position, 1, record, error) &&
-           ledger_history_count(book, record, count, error);
+    char bytes[MOST_RECORD_BYTES];
+    if (!ledger_get(book, entry_of(histories)->first_row + position, 1, bytes, error))
+        return false;
+    *record = ledger_head(book, bytes, 0);
+    return ledger_history_count(book, record, count, error);
 }
 
 static bool find_longest(set_histories *histories, io_error *error) {
     for (int64_t position = 0; position < entry_of(histories)->solves; position++) {
-        ledger_record record;
+        record_head record;
         int64_t count = 0;
         if (!read_record(histories, position, &record, &count, error))
             return false;
@@ -86,7 +89,7 @@ static hid_t select_solve(hid_t dataset, const outline *index, output_solve solv
 
 static bool write_solve(const set_histories *histories, int64_t position, io_error *error) {
     const summary_source *source = histories->source;
-    ledger_record record;
+    record_head record;
     int64_t count = 0;
     if (!read_record(histories, position, &record, &count, error) ||
         !ledger_history(source->book, &record, count, histories->values, error))

@@ -1,17 +1,66 @@
 #include "io/output/ledger.h"
 
-#include <assert.h>
 #include <fcntl.h>
 #include <string.h>
 
 #include "io/sizes.h"
 
-enum { RECORDS_AT_ONCE = 1024, HAS_HISTORY = 0x80, NO_NOTE = -1 };
+enum { BUFFER_BYTES = 1 << 16, NO_NOTE = -1 };
 
-static_assert(sizeof(ledger_record) == 80, "checkpoints store this layout");
+static bool fail_damaged(const raw_file *file, io_error *error) {
+    return io_fail(error, IO_FAILURE, "%s is damaged", file->path.text);
+}
+
+static int64_t offset_of(const record_layout *layout, int64_t slot) {
+    return (int64_t)layout->start + slot * (int64_t)layout->size;
+}
+
+static bool copy_records(const ledger *book, const record_layout *old, const raw_file *copy,
+                         io_error *error) {
+    enum { AT_ONCE = BUFFER_BYTES / MOST_RECORD_BYTES };
+    char before[BUFFER_BYTES], after[BUFFER_BYTES];
+    int64_t slots = (raw_size(&book->rows) - offset_of(old, 0)) / (int64_t)old->size;
+    for (int64_t first = 0; first < slots; first += AT_ONCE) {
+        int64_t count = least(slots - first, AT_ONCE);
+        if (!raw_read(&book->rows, offset_of(old, first), before, (size_t)count * old->size, error))
+            return false;
+        record_convert(old, before, &book->layout, after, count);
+        if (!raw_write(copy, offset_of(&book->layout, first), after,
+                       (size_t)count * book->layout.size, error))
+            return false;
+    }
+    return true;
+}
+
+/* The new file takes the old one's place by a rename, so a kill leaves one of them whole. */
+static bool convert_rows(ledger *book, const char *folder, const char *found, const char *header,
+                         io_error *error) {
+    record_layout old;
+    raw_file copy = {0};
+    bool ok = (record_recognise(&old, found) || fail_damaged(&book->rows, error)) &&
+              raw_open(&copy, folder, ROWS_NAME ".new", O_RDWR | O_CREAT | O_TRUNC, error) &&
+              raw_write(&copy, 0, header, book->layout.start, error) &&
+              copy_records(book, &old, &copy, error) &&
+              raw_publish(&copy, book->rows.path.text, true, error);
+    raw_close(&copy);
+    raw_close(&book->rows);
+    return ok && raw_open(&book->rows, folder, ROWS_NAME, O_RDWR, error);
+}
+
+static bool open_rows(ledger *book, const char *folder, io_error *error) {
+    char header[RECORD_HEADER_SIZE], found[RECORD_HEADER_SIZE] = "";
+    record_describe(&book->layout, header);
+    if (!raw_open(&book->rows, folder, ROWS_NAME, O_RDWR | O_CREAT, error))
+        return false;
+    int64_t size = least(raw_size(&book->rows), RECORD_HEADER_SIZE - 1);
+    if (size == 0)
+        return raw_write(&book->rows, 0, header, book->layout.start, error);
+    return raw_read(&book->rows, 0, found, (size_t)size, error) &&
+           (strcmp(found, header) == 0 || convert_rows(book, folder, found, header, error));
+}
 
 bool ledger_open(ledger *book, const char *folder, io_error *error) {
-    if (!raw_open(&book->rows, folder, ROWS_NAME, O_RDWR | O_CREAT, error) ||
+    if (!open_rows(book, folder, error) ||
         !raw_open(&book->notes, folder, NOTES_NAME, O_RDWR | O_CREAT, error))
         return false;
     book->notes_size = raw_size(&book->notes);
@@ -38,7 +87,7 @@ static bool append_history(ledger *book, const output_row *row, io_error *error)
            append(book, row->history_gap, bytes, error);
 }
 
-static bool put_note(ledger *book, const output_row *row, ledger_record *record, io_error *error) {
+static bool put_note(ledger *book, const output_row *row, record_head *record, io_error *error) {
     const char *message = row->message ? row->message : "";
     size_t length = strnlen(message, LONGEST_MESSAGE);
     record->message_length = (uint16_t)length;
@@ -55,77 +104,63 @@ static bool put_note(ledger *book, const output_row *row, ledger_record *record,
     book->recent_message[length] = '\0';
     if (row->history_count <= 0)
         return true;
-    record->method_and_flag |= HAS_HISTORY;
+    record->has_history = true;
     return append_history(book, row, error);
 }
 
-static uint32_t clamped(int64_t value) {
-    return (uint32_t)least(greatest(value, 0), UINT32_MAX);
-}
-
-static ledger_record record_of(const output_row *row) {
-    return (ledger_record){
-        .condition = row->condition,
-        .residual = row->residual,
-        .relative_residual = row->relative_residual,
-        .holdout_residual = row->holdout_residual,
-        .objective = row->objective,
-        .gap = row->gap,
-        .seconds = row->seconds,
-        .rank = clamped(row->rank),
-        .iterations = clamped(row->iterations),
-        .ranks = clamped(row->ranks),
-        .status = (uint8_t)row->status,
-        .method_and_flag = (uint8_t)row->method,
-    };
+static bool put_heads(ledger *book, char *records, int64_t count, const output_row *rows,
+                      io_error *error) {
+    for (const output_row *row = rows; row < rows + count; row++, records += book->layout.size) {
+        record_head head = {.seconds = row->seconds, .ranks = (uint32_t)row->ranks};
+        bool has_note = (row->message && row->message[0]) || row->history_count > 0;
+        if (has_note && !put_note(book, row, &head, error))
+            return false;
+        memcpy(records, &head, sizeof head);
+    }
+    return true;
 }
 
 bool ledger_put(ledger *book, int64_t slot, int64_t count, const output_row *rows,
                 io_error *error) {
-    ledger_record records[RECORDS_AT_ONCE];
-    for (int64_t first = 0; first < count; first += RECORDS_AT_ONCE) {
-        size_t size = (size_t)least(count - first, RECORDS_AT_ONCE);
-        for (size_t i = 0; i < size; i++) {
-            const output_row *row = &rows[first + i];
-            records[i] = record_of(row);
-            bool has_note = (row->message && row->message[0]) || row->history_count > 0;
-            if (has_note && !put_note(book, row, &records[i], error))
-                return false;
-        }
-        if (!raw_write(&book->rows, (slot + first) * (int64_t)sizeof *records, records,
-                       size * sizeof *records, error))
+    char records[BUFFER_BYTES];
+    const record_layout *layout = &book->layout;
+    int64_t room = BUFFER_BYTES / (int64_t)layout->size;
+    for (int64_t first = 0; first < count; first += room) {
+        int64_t some = least(count - first, room);
+        record_put_results(layout, records, some, rows + first);
+        if (!put_heads(book, records, some, rows + first, error) ||
+            !raw_write(&book->rows, offset_of(layout, slot + first), records,
+                       (size_t)some * layout->size, error))
             return false;
     }
     return true;
 }
 
-static bool fail_damaged(const raw_file *file, io_error *error) {
-    return io_fail(error, IO_FAILURE, "%s is damaged", file->path.text);
+record_head ledger_head(const ledger *book, const char *records, int64_t index) {
+    record_head head;
+    memcpy(&head, records + (size_t)index * book->layout.size, sizeof head);
+    return head;
 }
 
-/* A hole in the file reads as optimal by the method auto, which no solve is. */
-static bool is_plausible(const ledger_record *record) {
-    bool is_hole = record->status == NSPSD_OPTIMAL && ledger_method(record) == NSPSD_METHOD_AUTO;
-    return !is_hole && record->status < OUTPUT_STATUSES &&
-           record->message_length <= LONGEST_MESSAGE;
-}
-
-bool ledger_get(const ledger *book, int64_t slot, int64_t count, ledger_record *records,
-                io_error *error) {
-    if (!raw_read(&book->rows, slot * (int64_t)sizeof *records, records,
-                  (size_t)count * sizeof *records, error))
+bool ledger_get(const ledger *book, int64_t slot, int64_t count, char *records, io_error *error) {
+    const record_layout *layout = &book->layout;
+    if (!raw_read(&book->rows, offset_of(layout, slot), records, (size_t)count * layout->size,
+                  error))
         return false;
-    for (int64_t i = 0; i < count; i++)
-        if (!is_plausible(&records[i]))
+    size_t status = record_field_named(layout, "status")->offset;
+    size_t method = record_field_named(layout, "method")->offset;
+    for (int64_t i = 0; i < count; i++) {
+        const uint8_t *record = (const uint8_t *)records + (size_t)i * layout->size;
+        /* A hole in the file reads as optimal by the method auto, which no solve is. */
+        bool is_hole = record[status] == NSPSD_OPTIMAL && record[method] == NSPSD_METHOD_AUTO;
+        if (is_hole || record[status] >= OUTPUT_STATUSES ||
+            ledger_head(book, records, i).message_length > LONGEST_MESSAGE)
             return fail_damaged(&book->rows, error);
+    }
     return true;
 }
 
-nspsd_method ledger_method(const ledger_record *record) {
-    return (nspsd_method)(record->method_and_flag & ~HAS_HISTORY);
-}
-
-const char *ledger_message(ledger *book, const ledger_record *record, io_error *error) {
+const char *ledger_message(ledger *book, const record_head *record, io_error *error) {
     if (record->message_length == 0)
         return "";
     if (record->note != book->recent_note) {
@@ -139,17 +174,17 @@ const char *ledger_message(ledger *book, const ledger_record *record, io_error *
     return book->recent_message;
 }
 
-bool ledger_history_count(const ledger *book, const ledger_record *record, int64_t *count,
+bool ledger_history_count(const ledger *book, const record_head *record, int64_t *count,
                           io_error *error) {
     *count = 0;
-    if (!(record->method_and_flag & HAS_HISTORY))
+    if (!record->has_history)
         return true;
     if (!raw_read(&book->notes, record->note + record->message_length, count, sizeof *count, error))
         return false;
     return (*count > 0 && *count < book->notes_size) || fail_damaged(&book->notes, error);
 }
 
-bool ledger_history(const ledger *book, const ledger_record *record, int64_t count, double *values,
+bool ledger_history(const ledger *book, const record_head *record, int64_t count, double *values,
                     io_error *error) {
     int64_t offset = record->note + record->message_length + (int64_t)sizeof count;
     return raw_read(&book->notes, offset, values, 2 * (size_t)count * sizeof *values, error);

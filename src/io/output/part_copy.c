@@ -14,8 +14,9 @@ typedef struct {
     output_reader *part;
     output_writer *whole;
     summary_table *summary;
-    output_row *rows; /* SUMMARY_BLOCK */
-    void *buffer;     /* BUFFER_BYTES */
+    output_row *rows;      /* SUMMARY_BLOCK */
+    nspsd_result *results; /* as many, for the rows to point to */
+    void *buffer;          /* BUFFER_BYTES */
     const outline_entry *entry;
     history_series histories;
     double *history_values; /* NULL if the entry has no histories */
@@ -100,7 +101,7 @@ static bool copy_tile(copier *copy, output_solve corner, int64_t indices, int64_
             if (!copy_matrices(copy, first, indices, matrix, error))
                 return false;
         for (int64_t i = 0; i < indices; i++)
-            copy->rows[i] = summary_row(copy->summary, i * points + p);
+            copy->rows[i] = summary_row(copy->summary, i * points + p, &copy->results[i]);
         if (!put_rows(copy, first, indices, error))
             return false;
     }
@@ -149,13 +150,15 @@ bool part_copy(output_reader *part, output_writer *whole, io_error *error) {
                        part->path, (long long)summary_row_count(copy.summary),
                        (long long)part->index.solves);
     copy.rows = calloc(SUMMARY_BLOCK, sizeof *copy.rows);
+    copy.results = calloc(SUMMARY_BLOCK, sizeof *copy.results);
     copy.buffer = malloc(BUFFER_BYTES);
-    bool ok = copy.rows && copy.buffer;
+    bool ok = copy.rows && copy.results && copy.buffer;
     if (!ok)
         io_out_of_memory(error);
     for (size_t s = 0; ok && s < part->index.count; s++)
         ok = copy_set(&copy, (size_t)(part->index.sorted[s] - part->index.entries), error);
     free(copy.buffer);
+    free(copy.results);
     free(copy.rows);
     return ok;
 }

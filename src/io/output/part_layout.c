@@ -42,7 +42,7 @@ static bool write_sets(hid_t group, const output_layout *layout) {
 
 bool part_layout_write(hid_t file, const output_layout *layout) {
     const bool flags[FLAGS] = {layout->factored, layout->history, layout->holdout};
-    output_attribute facts[FLAGS + SUMMARY_COLUMNS];
+    output_attribute facts[FLAGS + MOST_COLUMNS];
     size_t count = 0;
     for (; count < FLAGS; count++)
         facts[count] = (output_attribute){
@@ -84,8 +84,8 @@ static bool take_facts(part_layout *part) {
     }
     layout->points = 1;
     layout->swept = part->swept;
-    for (summary_column c = 0; c < SUMMARY_COLUMNS; c++) {
-        const output_attribute *list = attribute_find(&part->facts, column_name(c));
+    for (summary_column c = 0; c < column_count(); c++) {
+        const output_attribute *list = attribute_find(&part->facts, column_at(c)->name);
         if (!list || list->kind != OUTPUT_REALS)
             continue;
         if (layout->swept_count > 0 && (int64_t)list->real_count != layout->points)

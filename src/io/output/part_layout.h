@@ -10,7 +10,7 @@
 typedef struct {
     output_layout layout; /* of the whole run: no shard is set */
     output_set *sets;
-    output_swept swept[SUMMARY_COLUMNS];
+    output_swept swept[MOST_COLUMNS];
     attribute_set facts;
 } part_layout;
 

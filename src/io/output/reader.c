@@ -113,18 +113,13 @@ summary_table *output_reader_summary(output_reader *reader, io_error *error) {
     return reader->summary;
 }
 
-static void count_row(const summary_table *table, int64_t row, void *tally) {
-    ((output_tally *)tally)->by_status[summary_row(table, row).status]++;
-}
-
 bool output_reader_tally(output_reader *reader, output_tally *tally, io_error *error) {
-    *tally = (output_tally){0};
     summary_table *table = output_reader_summary(reader, error);
-    return table && summary_visit(table, count_row, tally, error);
+    return table && summary_tally(table, tally, error);
 }
 
-bool output_get_rows(output_reader *reader, output_solve first, int64_t count, output_row *rows,
-                     io_error *error) {
+bool output_get_results(output_reader *reader, output_solve first, int64_t count,
+                        nspsd_result *results, io_error *error) {
     summary_table *table = output_reader_summary(reader, error);
     if (!table || !check_held(reader, first, count, error))
         return false;
@@ -134,10 +129,8 @@ bool output_get_rows(output_reader *reader, output_solve first, int64_t count, o
                             least(count - done, SUMMARY_BLOCK)};
         if (!summary_load(table, some, step, error))
             return false;
-        for (int64_t i = 0; i < some.count; i++) {
-            rows[done + i] = summary_row(table, i);
-            rows[done + i].message = NULL;
-        }
+        for (int64_t i = 0; i < some.count; i++)
+            summary_row(table, i, &results[done + i]);
     }
     return true;
 }

@@ -31,8 +31,8 @@ bool output_get_stack(output_reader *reader, output_solve first, int64_t count,
 bool output_get_panel(output_reader *reader, output_solve solve, output_matrix matrix,
                       const output_panel *panel, io_error *error);
 
-/* What the summary claims for `count` solves. Messages and histories are left out. */
-bool output_get_rows(output_reader *reader, output_solve first, int64_t count, output_row *rows,
-                     io_error *error);
+/* What the summary claims for `count` solves. Messages are left out. */
+bool output_get_results(output_reader *reader, output_solve first, int64_t count,
+                        nspsd_result *results, io_error *error);
 
 #endif

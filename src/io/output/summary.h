@@ -5,42 +5,7 @@
 #include "io/output/ledger.h"
 #include "io/output/outline.h"
 
-/* In the order of a report. */
-typedef enum {
-    COLUMN_PATH,
-    COLUMN_INDEX,
-    COLUMN_RIDGE,
-    COLUMN_MARGIN,
-    COLUMN_RANK_TOL,
-    COLUMN_STATUS,
-    COLUMN_METHOD,
-    COLUMN_N,
-    COLUMN_M,
-    COLUMN_RANK,
-    COLUMN_CONDITION,
-    COLUMN_ITERATIONS,
-    COLUMN_RESIDUAL,
-    COLUMN_RELATIVE_RESIDUAL,
-    COLUMN_HOLDOUT_RESIDUAL,
-    COLUMN_OBJECTIVE,
-    COLUMN_GAP,
-    COLUMN_RANKS,
-    COLUMN_SECONDS,
-    COLUMN_MESSAGE,
-    SUMMARY_COLUMNS
-} summary_column;
-
 enum { SUMMARY_BLOCK = 8192 }; /* rows in a chunk, and in memory at once */
-
-typedef union {
-    const char *text;
-    int64_t integer;
-    double real;
-} summary_cell;
-
-const char *column_name(summary_column column);
-output_value_kind column_kind(summary_column column);
-bool column_is_swept(summary_column column); /* one that only a sweep has */
 
 /* ---- Writing ---- */
 
@@ -66,9 +31,14 @@ bool summary_has(const summary_table *table, summary_column column);
 /* Loads up to SUMMARY_BLOCK rows: rows.count of them, `step` apart. */
 bool summary_load(summary_table *table, output_span rows, int64_t step, io_error *error);
 
-/* Of the rows that are loaded, and valid until others are. An absent column of reals is NaN. */
+/* Of the rows that are loaded, and valid until others are. The table must have the column. */
 summary_cell summary_at(const summary_table *table, summary_column column, int64_t row);
-output_row summary_row(const summary_table *table, int64_t row);
+
+/* A row, which points to *result. A member that the file lacks has its missing value. */
+output_row summary_row(const summary_table *table, int64_t row, nspsd_result *result);
+
+/* Counts the rows by status. */
+bool summary_tally(summary_table *table, output_tally *tally, io_error *error);
 
 /* Calls `visit` for each row of the table in turn, while it is loaded. */
 typedef void summary_visitor(const summary_table *table, int64_t row, void *context);

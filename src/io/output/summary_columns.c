@@ -1,40 +1,77 @@
-#include "io/output/summary.h"
+#include "io/output/summary_columns.h"
 
-static const struct {
-    const char *name;
-    output_value_kind kind;
-    bool is_swept;
-} COLUMNS[SUMMARY_COLUMNS] = {
-    [COLUMN_PATH] = {"path", OUTPUT_TEXT, false},
-    [COLUMN_INDEX] = {"index", OUTPUT_INTEGER, false},
-    [COLUMN_RIDGE] = {"ridge", OUTPUT_REAL, true},
-    [COLUMN_MARGIN] = {"margin", OUTPUT_REAL, true},
-    [COLUMN_RANK_TOL] = {"rank_tol", OUTPUT_REAL, true},
-    [COLUMN_STATUS] = {"status", OUTPUT_TEXT, false},
-    [COLUMN_METHOD] = {"method", OUTPUT_TEXT, false},
-    [COLUMN_N] = {"n", OUTPUT_INTEGER, false},
-    [COLUMN_M] = {"m", OUTPUT_INTEGER, false},
-    [COLUMN_RANK] = {"rank", OUTPUT_INTEGER, false},
-    [COLUMN_CONDITION] = {"condition", OUTPUT_REAL, false},
-    [COLUMN_ITERATIONS] = {"iterations", OUTPUT_INTEGER, false},
-    [COLUMN_RESIDUAL] = {"residual", OUTPUT_REAL, false},
-    [COLUMN_RELATIVE_RESIDUAL] = {"relative_residual", OUTPUT_REAL, false},
-    [COLUMN_HOLDOUT_RESIDUAL] = {"holdout_residual", OUTPUT_REAL, false},
-    [COLUMN_OBJECTIVE] = {"objective", OUTPUT_REAL, false},
-    [COLUMN_GAP] = {"gap", OUTPUT_REAL, false},
-    [COLUMN_RANKS] = {"ranks", OUTPUT_INTEGER, false},
-    [COLUMN_SECONDS] = {"seconds", OUTPUT_REAL, false},
-    [COLUMN_MESSAGE] = {"message", OUTPUT_TEXT, false},
-};
+#include <assert.h>
+#include <pthread.h>
+#include <string.h>
 
-const char *column_name(summary_column column) {
-    return COLUMNS[column].name;
+static column_info columns[MOST_COLUMNS];
+static int count;
+
+static summary_column find(const char *name) {
+    summary_column c = 0;
+    while (c < count && strcmp(columns[c].name, name) != 0)
+        c++;
+    return c;
 }
 
-output_value_kind column_kind(summary_column column) {
-    return COLUMNS[column].kind;
+/* A member of the result takes over the column of an option with its name. */
+static void add(column_info column) {
+    summary_column c = find(column.name);
+    assert(c < MOST_COLUMNS);
+    column.is_option |= columns[c].is_option;
+    columns[c] = column;
+    count += c == count;
 }
 
-bool column_is_swept(summary_column column) {
-    return COLUMNS[column].is_swept;
+static void add_members(bool codes) {
+    for (int i = 0; nspsd_result_column(i); i++) {
+        const nspsd_column *member = nspsd_result_column(i);
+        if (!member->in_summary || member->kind == NSPSD_COLUMN_TEXT ||
+            (member->kind == NSPSD_COLUMN_CODE) != codes)
+            continue;
+        output_value_kind number = member->kind == NSPSD_COLUMN_REAL ? OUTPUT_REAL : OUTPUT_INTEGER;
+        add((column_info){member->name, codes ? OUTPUT_TEXT : number, FROM_RECORD,
+                          .member = member});
+    }
+}
+
+static void list_columns(void) {
+    add((column_info){"path", OUTPUT_TEXT, .source = FROM_PATH});
+    add((column_info){"index", OUTPUT_INTEGER, .source = FROM_INDEX});
+    add((column_info){"ridge", OUTPUT_REAL, FROM_SWEEP, .is_option = true});
+    add((column_info){"margin", OUTPUT_REAL, FROM_SWEEP, .is_option = true});
+    add((column_info){"rank_tol", OUTPUT_REAL, FROM_SWEEP, .is_option = true});
+    add_members(true);
+    add((column_info){"n", OUTPUT_INTEGER, .source = FROM_N});
+    add((column_info){"m", OUTPUT_INTEGER, .source = FROM_M});
+    add_members(false);
+    add((column_info){"ranks", OUTPUT_INTEGER, .source = FROM_RECORD});
+    add((column_info){"seconds", OUTPUT_REAL, .source = FROM_RECORD});
+    add((column_info){"message", OUTPUT_TEXT, .source = FROM_MESSAGE});
+}
+
+static void list_once(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, list_columns);
+}
+
+int column_count(void) {
+    list_once();
+    return count;
+}
+
+const column_info *column_at(summary_column column) {
+    list_once();
+    return &columns[column];
+}
+
+summary_column column_named(const char *name) {
+    list_once();
+    return find(name);
+}
+
+summary_cell member_missing(const nspsd_column *member) {
+    if (member->kind == NSPSD_COLUMN_REAL)
+        return (summary_cell){.real = member->missing};
+    return (summary_cell){.integer = (int64_t)member->missing};
 }

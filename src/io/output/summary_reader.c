@@ -1,4 +1,3 @@
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,7 +7,26 @@
 
 enum { WIDEST_TEXT = 1 << 16 }; /* far beyond any path that the input allows */
 
+/* What every release has written. A file may lack any other column. */
+static const char *const REQUIRED[] = {"path",
+                                       "index",
+                                       "status",
+                                       "method",
+                                       "n",
+                                       "m",
+                                       "rank",
+                                       "condition",
+                                       "iterations",
+                                       "residual",
+                                       "relative_residual",
+                                       "objective",
+                                       "gap",
+                                       "ranks",
+                                       "seconds",
+                                       "message"};
+
 typedef struct {
+    const column_info *info;
     hid_t dataset, type; /* the type is that in memory */
     size_t width;
     char *data;
@@ -17,13 +35,16 @@ typedef struct {
 struct summary_table {
     const char *file_name;
     int64_t rows;
-    column_reader columns[SUMMARY_COLUMNS];
+    column_reader columns[MOST_COLUMNS];
+    int count;
+    summary_column ranks, seconds, message;
+    nspsd_result missing;
 };
 
 static bool fail_column(const summary_table *table, summary_column c, const char *cause,
                         io_error *error) {
     return io_fail(error, IO_BAD_USAGE, "%s: /" SUMMARY_GROUP "/%s %s", table->file_name,
-                   column_name(c), cause);
+                   column_at(c)->name, cause);
 }
 
 /* Sets the type and the width for reading; false if the stored type cannot serve. */
@@ -54,18 +75,25 @@ static int64_t length_of(hid_t dataset) {
     return length;
 }
 
+static bool is_required(const char *name) {
+    for (size_t i = 0; i < sizeof REQUIRED / sizeof *REQUIRED; i++)
+        if (strcmp(REQUIRED[i], name) == 0)
+            return true;
+    return false;
+}
+
 static bool open_column(summary_table *table, hid_t group, summary_column c, io_error *error) {
     column_reader *column = &table->columns[c];
-    column->dataset = H5Dopen2(group, column_name(c), H5P_DEFAULT);
+    column->info = column_at(c);
+    column->dataset = H5Dopen2(group, column->info->name, H5P_DEFAULT);
     if (column->dataset < 0)
-        return column_is_swept(c) || c == COLUMN_HOLDOUT_RESIDUAL ||
-               fail_column(table, c, "is missing", error);
+        return !is_required(column->info->name) || fail_column(table, c, "is missing", error);
     int64_t length = length_of(column->dataset);
-    if (c == COLUMN_PATH)
+    if (c == 0)
         table->rows = length;
     if (length < 0 || length != table->rows)
         return fail_column(table, c, "has the wrong shape", error);
-    if (!choose_type(column, column_kind(c)))
+    if (!choose_type(column, column->info->kind))
         return fail_column(table, c, "has the wrong type", error);
     column->data = calloc(length < SUMMARY_BLOCK ? length + 1 : SUMMARY_BLOCK, column->width);
     return column->data || io_out_of_memory(error);
@@ -77,10 +105,15 @@ summary_table *summary_open(hid_t file, const char *file_name, io_error *error) 
         io_out_of_memory(error);
         return NULL;
     }
-    table->file_name = file_name;
+    *table = (summary_table){.file_name = file_name,
+                             .count = column_count(),
+                             .ranks = column_named("ranks"),
+                             .seconds = column_named("seconds"),
+                             .message = column_named("message")};
+    nspsd_missing_result(&table->missing, sizeof table->missing);
     hid_t group = H5Gopen2(file, SUMMARY_GROUP, H5P_DEFAULT);
     bool ok = group >= 0 || io_fail(error, IO_BAD_USAGE, "%s has no /" SUMMARY_GROUP, file_name);
-    for (summary_column c = 0; ok && c < SUMMARY_COLUMNS; c++)
+    for (summary_column c = 0; ok && c < table->count; c++)
         ok = open_column(table, group, c, error);
     h5_close(group);
     if (ok)
@@ -90,7 +123,7 @@ summary_table *summary_open(hid_t file, const char *file_name, io_error *error) 
 }
 
 void summary_close(summary_table *table) {
-    for (summary_column c = 0; table && c < SUMMARY_COLUMNS; c++) {
+    for (summary_column c = 0; table && c < table->count; c++) {
         h5_close(table->columns[c].dataset);
         h5_close(table->columns[c].type);
         free(table->columns[c].data);
@@ -118,51 +151,50 @@ static bool load_column(const column_reader *column, output_span rows, int64_t s
 
 bool summary_load(summary_table *table, output_span rows, int64_t step, io_error *error) {
     if (rows.count > SUMMARY_BLOCK || rows.first + (rows.count - 1) * step >= table->rows)
-        return fail_column(table, COLUMN_PATH, "has too few rows", error);
-    for (summary_column c = 0; rows.count > 0 && c < SUMMARY_COLUMNS; c++)
+        return fail_column(table, 0, "has too few rows", error);
+    for (summary_column c = 0; rows.count > 0 && c < table->count; c++)
         if (summary_has(table, c) && !load_column(&table->columns[c], rows, step))
             return io_fail(error, IO_BAD_USAGE, "%s: /" SUMMARY_GROUP "/%s cannot be read: %s",
-                           table->file_name, column_name(c), h5_cause());
+                           table->file_name, column_at(c)->name, h5_cause());
     return true;
 }
 
 summary_cell summary_at(const summary_table *table, summary_column column, int64_t row) {
-    summary_cell cell = {.real = NAN};
-    if (!summary_has(table, column))
-        return cell;
+    summary_cell cell;
     const char *place = table->columns[column].data + (size_t)row * table->columns[column].width;
-    if (column_kind(column) == OUTPUT_TEXT)
+    if (table->columns[column].info->kind == OUTPUT_TEXT)
         cell.text = place;
     else
         memcpy(&cell, place, sizeof cell);
     return cell;
 }
 
-static int code_named(const char *(*name_of)(int), const char *name, int otherwise) {
-    for (int code = 0; name_of(code); code++)
-        if (strcmp(name_of(code), name) == 0)
+static int code_named(const nspsd_column *member, const char *name) {
+    for (int code = 0; member->code_name(code); code++)
+        if (strcmp(member->code_name(code), name) == 0)
             return code;
-    return otherwise;
+    return (int)member->missing;
 }
 
-output_row summary_row(const summary_table *table, int64_t row) {
-    const char *status = summary_at(table, COLUMN_STATUS, row).text;
-    const char *method = summary_at(table, COLUMN_METHOD, row).text;
-    return (output_row){
-        .status = (nspsd_status)code_named(nspsd_status_name, status, NSPSD_INVALID),
-        .method = (nspsd_method)code_named(nspsd_method_name, method, NSPSD_METHOD_AUTO),
-        .ranks = (int)summary_at(table, COLUMN_RANKS, row).integer,
-        .rank = summary_at(table, COLUMN_RANK, row).integer,
-        .iterations = summary_at(table, COLUMN_ITERATIONS, row).integer,
-        .condition = summary_at(table, COLUMN_CONDITION, row).real,
-        .residual = summary_at(table, COLUMN_RESIDUAL, row).real,
-        .relative_residual = summary_at(table, COLUMN_RELATIVE_RESIDUAL, row).real,
-        .holdout_residual = summary_at(table, COLUMN_HOLDOUT_RESIDUAL, row).real,
-        .objective = summary_at(table, COLUMN_OBJECTIVE, row).real,
-        .gap = summary_at(table, COLUMN_GAP, row).real,
-        .seconds = summary_at(table, COLUMN_SECONDS, row).real,
-        .message = summary_at(table, COLUMN_MESSAGE, row).text,
-    };
+static void set_member(nspsd_result *result, const nspsd_column *member, summary_cell cell) {
+    void *place = (char *)result + member->offset;
+    if (member->kind == NSPSD_COLUMN_CODE)
+        *(int *)place = code_named(member, cell.text);
+    else if (member->kind == NSPSD_COLUMN_FLAG)
+        *(int *)place = cell.integer != 0;
+    else
+        memcpy(place, &cell, sizeof cell);
+}
+
+output_row summary_row(const summary_table *table, int64_t row, nspsd_result *result) {
+    *result = table->missing;
+    for (summary_column c = 0; c < table->count; c++)
+        if (summary_has(table, c) && table->columns[c].info->member)
+            set_member(result, table->columns[c].info->member, summary_at(table, c, row));
+    return (output_row){.result = result,
+                        .ranks = (int)summary_at(table, table->ranks, row).integer,
+                        .seconds = summary_at(table, table->seconds, row).real,
+                        .message = summary_at(table, table->message, row).text};
 }
 
 bool summary_visit(summary_table *table, summary_visitor *visit, void *context, io_error *error) {
@@ -174,4 +206,15 @@ bool summary_visit(summary_table *table, summary_visitor *visit, void *context, 
             visit(table, row, context);
     }
     return true;
+}
+
+static void count_row(const summary_table *table, int64_t row, void *tally) {
+    nspsd_result result;
+    summary_row(table, row, &result);
+    output_tally_add(tally, &result);
+}
+
+bool summary_tally(summary_table *table, output_tally *tally, io_error *error) {
+    *tally = (output_tally){0};
+    return summary_visit(table, count_row, tally, error);
 }

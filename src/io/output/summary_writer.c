@@ -6,23 +6,39 @@
 #include "io/output/column_writer.h"
 #include "io/sizes.h"
 
-enum { METHOD_CODES = 256 };
+enum { CODES = 256 }; /* a record holds one in a byte */
+
+typedef struct {
+    column_writer writer;
+    const column_info *info;
+    const record_field *field;
+    const double *swept; /* the value at each point, or NULL */
+    const char *code_names[CODES];
+} table_column;
 
 typedef struct {
     const summary_source *source;
     hid_t group;
-    int64_t written, gathered;              /* rows in the file, and in the block */
-    column_writer columns[SUMMARY_COLUMNS]; /* those without a name are left out */
-    const double *swept[SUMMARY_COLUMNS];   /* the value at each point */
-    const char *status_names[OUTPUT_STATUSES], *method_names[METHOD_CODES];
+    int64_t written, gathered; /* rows in the file, and in the block */
+    table_column *columns;     /* those that this run has; the message is the last */
+    int count;
     char *messages; /* the block's */
-    ledger_record *records;
+    char *records;
     output_tally tally;
 } table_writer;
 
+/* Rows that follow each other in the summary: one index at several points, or the other way. */
+typedef struct {
+    const outline_entry *entry;
+    int64_t index, point, count;
+    bool along_points;
+    const char *records;
+    size_t stride;
+} row_run;
+
 /* ---- Columns ---- */
 
-static bool measure_messages(table_writer *table, io_error *error) {
+static bool measure_messages(table_writer *table, column_writer *column, io_error *error) {
     const summary_source *source = table->source;
     int64_t rows = source->book->notes_size > 0 ? source->index->solves : 0;
     for (int64_t first = 0; first < rows; first += SUMMARY_BLOCK) {
@@ -30,122 +46,162 @@ static bool measure_messages(table_writer *table, io_error *error) {
         if (!ledger_get(source->book, first, count, table->records, error))
             return false;
         for (int64_t i = 0; i < count; i++) {
-            const char *message = ledger_message(source->book, &table->records[i], error);
+            record_head head = ledger_head(source->book, table->records, i);
+            const char *message = ledger_message(source->book, &head, error);
             if (!message)
                 return false;
-            column_admit(&table->columns[COLUMN_MESSAGE], message);
+            column_admit(column, message);
         }
     }
-    return true;
+    table->messages = calloc(SUMMARY_BLOCK + 1, column->width);
+    return table->messages || io_out_of_memory(error);
 }
 
-static void measure_names(table_writer *table) {
-    const outline *index = table->source->index;
-    for (size_t s = 0; s < index->count; s++)
-        column_admit(&table->columns[COLUMN_PATH], index->entries[s].path);
-    for (int status = 0; status < OUTPUT_STATUSES; status++) {
-        table->status_names[status] = nspsd_status_name(status);
-        column_admit(&table->columns[COLUMN_STATUS], table->status_names[status]);
-    }
-    for (int method = 0; method < METHOD_CODES; method++) {
-        table->method_names[method] = nspsd_method_name(method) ? nspsd_method_name(method) : "";
-        column_admit(&table->columns[COLUMN_METHOD], table->method_names[method]);
+static void measure_names(const outline *index, table_column *column) {
+    const nspsd_column *member = column->info->member;
+    for (size_t s = 0; column->info->source == FROM_PATH && s < index->count; s++)
+        column_admit(&column->writer, index->entries[s].path);
+    for (int code = 0; member && member->code_name && code < CODES; code++) {
+        column->code_names[code] = member->code_name(code) ? member->code_name(code) : "";
+        column_admit(&column->writer, column->code_names[code]);
     }
 }
 
-static void choose_columns(table_writer *table) {
-    const output_layout *layout = table->source->index->layout;
-    for (summary_column c = 0; c < SUMMARY_COLUMNS; c++) {
-        for (size_t i = 0; i < layout->swept_count; i++)
-            if (strcmp(layout->swept[i].name, column_name(c)) == 0)
-                table->swept[c] = layout->swept[i].values;
-        bool present = column_is_swept(c) ? table->swept[c] != NULL
-                                          : c != COLUMN_HOLDOUT_RESIDUAL || layout->holdout;
-        if (present)
-            column_start(&table->columns[c], table->group, c, table->source->index->solves);
-    }
+static const double *swept_values(const output_layout *layout, const char *name) {
+    for (size_t i = 0; i < layout->swept_count; i++)
+        if (strcmp(layout->swept[i].name, name) == 0)
+            return layout->swept[i].values;
+    return NULL;
+}
+
+static bool is_written(const output_layout *layout, const column_info *info) {
+    if (info->source == FROM_SWEEP)
+        return swept_values(layout, info->name) != NULL;
+    return layout->holdout || strcmp(info->name, "holdout_residual") != 0;
 }
 
 static bool prepare(table_writer *table, io_error *error) {
-    int64_t points = table->source->index->layout->points;
-    table->records = calloc(SUMMARY_BLOCK + (size_t)points, sizeof *table->records);
-    if (!table->records)
+    const outline *index = table->source->index;
+    const record_layout *record = &table->source->book->layout;
+    table->records = calloc(SUMMARY_BLOCK + (size_t)index->layout->points, record->size);
+    table->columns = calloc((size_t)column_count(), sizeof *table->columns);
+    if (!table->records || !table->columns)
         return io_out_of_memory(error);
-    choose_columns(table);
-    measure_names(table);
-    if (!measure_messages(table, error))
-        return false;
-    table->messages = calloc(SUMMARY_BLOCK + 1, table->columns[COLUMN_MESSAGE].width);
-    return table->messages || io_out_of_memory(error);
+    for (summary_column c = 0; c < column_count(); c++) {
+        if (!is_written(index->layout, column_at(c)))
+            continue;
+        table_column *column = &table->columns[table->count++];
+        column->info = column_at(c);
+        column->field = record_field_named(record, column->info->name);
+        column->swept = swept_values(index->layout, column->info->name);
+        column_start(&column->writer, table->group, c, index->solves);
+        measure_names(index, column);
+    }
+    return measure_messages(table, &table->columns[table->count - 1].writer, error);
 }
 
 /* ---- Rows ---- */
 
 static bool write_block(table_writer *table, io_error *error) {
-    for (summary_column c = 0; c < SUMMARY_COLUMNS; c++)
-        if (table->columns[c].name &&
-            !column_write(&table->columns[c], (output_span){table->written, table->gathered}))
+    for (int c = 0; c < table->count; c++)
+        if (!column_write(&table->columns[c].writer,
+                          (output_span){table->written, table->gathered}))
             return fail_hdf5(error, "write", table->source->file_name);
     table->written += table->gathered;
     table->gathered = 0;
     return true;
 }
 
-static bool gather_message(table_writer *table, const ledger_record *record, io_error *error) {
-    column_writer *column = &table->columns[COLUMN_MESSAGE];
-    column->cells[table->gathered].text = "";
-    if (record->message_length == 0)
-        return true;
-    const char *message = ledger_message(table->source->book, record, error);
-    if (!message)
-        return false;
-    char *copy = table->messages + (size_t)table->gathered * column->width;
-    strncpy(copy, message, column->width - 1);
-    column->cells[table->gathered].text = copy;
+static bool gather_messages(table_writer *table, column_writer *column, const row_run *run,
+                            io_error *error) {
+    ledger *book = table->source->book;
+    for (int64_t i = 0, row = table->gathered; i < run->count; i++, row++) {
+        record_head head;
+        memcpy(&head, run->records + (size_t)i * run->stride, sizeof head);
+        column->cells[row].text = "";
+        if (head.message_length == 0)
+            continue;
+        const char *message = ledger_message(book, &head, error);
+        if (!message)
+            return false;
+        column->cells[row].text =
+            strncpy(table->messages + (size_t)row * column->width, message, column->width - 1);
+    }
     return true;
 }
 
-static bool gather_row(table_writer *table, const outline_entry *entry, int64_t index,
-                       int64_t point, const ledger_record *record, io_error *error) {
-    column_writer *columns = table->columns;
-    int64_t row = table->gathered;
-    columns[COLUMN_PATH].cells[row].text = entry->path;
-    columns[COLUMN_INDEX].cells[row].integer = index;
-    for (summary_column c = COLUMN_RIDGE; c <= COLUMN_RANK_TOL; c++)
-        if (table->swept[c])
-            columns[c].cells[row].real = table->swept[c][point];
-    columns[COLUMN_STATUS].cells[row].text = table->status_names[record->status];
-    columns[COLUMN_METHOD].cells[row].text = table->method_names[ledger_method(record)];
-    columns[COLUMN_N].cells[row].integer = entry->set->n;
-    columns[COLUMN_M].cells[row].integer = entry->set->m;
-    columns[COLUMN_RANK].cells[row].integer = record->rank;
-    columns[COLUMN_CONDITION].cells[row].real = record->condition;
-    columns[COLUMN_ITERATIONS].cells[row].integer = record->iterations;
-    columns[COLUMN_RESIDUAL].cells[row].real = record->residual;
-    columns[COLUMN_RELATIVE_RESIDUAL].cells[row].real = record->relative_residual;
-    columns[COLUMN_HOLDOUT_RESIDUAL].cells[row].real = record->holdout_residual;
-    columns[COLUMN_OBJECTIVE].cells[row].real = record->objective;
-    columns[COLUMN_GAP].cells[row].real = record->gap;
-    columns[COLUMN_RANKS].cells[row].integer = record->ranks;
-    columns[COLUMN_SECONDS].cells[row].real = record->seconds;
-    table->tally.by_status[record->status]++;
-    return gather_message(table, record, error) &&
-           (++table->gathered < SUMMARY_BLOCK || write_block(table, error));
+static void count_cells(output_tally *tally, const nspsd_column *member, const summary_cell *cells,
+                        int64_t count) {
+    if (member && member->offset == offsetof(nspsd_result, status))
+        for (int64_t i = 0; i < count; i++)
+            tally->by_status[cells[i].integer]++;
+}
+
+static void gather_field(table_writer *table, const table_column *column, const row_run *run,
+                         summary_cell *cells) {
+    record_get(column->field, run->records, run->stride, run->count, cells);
+    count_cells(&table->tally, column->info->member, cells, run->count);
+    for (int64_t i = 0; column->code_names[0] && i < run->count; i++)
+        cells[i].text = column->code_names[cells[i].integer];
+}
+
+/* A swept option has the point's value, also where the result has a member of its name. */
+static void gather_cells(table_writer *table, table_column *column, const row_run *run) {
+    summary_cell *cells = column->writer.cells + table->gathered;
+    column_source source = column->info->source;
+    if (column->swept) {
+        for (int64_t i = 0; i < run->count; i++)
+            cells[i].real = column->swept[run->point + (run->along_points ? i : 0)];
+    } else if (source == FROM_RECORD) {
+        gather_field(table, column, run, cells);
+    } else if (source == FROM_INDEX) {
+        for (int64_t i = 0; i < run->count; i++)
+            cells[i].integer = run->index + (run->along_points ? 0 : i);
+    } else {
+        summary_cell same = {.text = run->entry->path};
+        if (source != FROM_PATH)
+            same.integer = source == FROM_N ? run->entry->set->n : run->entry->set->m;
+        for (int64_t i = 0; i < run->count; i++)
+            cells[i] = same;
+    }
+}
+
+static bool gather_run(table_writer *table, row_run run, io_error *error) {
+    for (int64_t left = run.count; left > 0; left -= run.count) {
+        run.count = least(left, SUMMARY_BLOCK - table->gathered);
+        for (int c = 0; c < table->count - 1; c++)
+            gather_cells(table, &table->columns[c], &run);
+        if (!gather_messages(table, &table->columns[table->count - 1].writer, &run, error))
+            return false;
+        table->gathered += run.count;
+        if (table->gathered == SUMMARY_BLOCK && !write_block(table, error))
+            return false;
+        *(run.along_points ? &run.point : &run.index) += run.count;
+        run.records += (size_t)run.count * run.stride;
+    }
+    return true;
 }
 
 /* The ledger goes by point and the summary by index. `some` counts from the entry's first index. */
 static bool gather_indices(table_writer *table, const outline_entry *entry, output_span some,
                            io_error *error) {
     output_span indices = entry->share.indices, points = entry->share.points;
+    size_t size = table->source->book->layout.size, stride = (size_t)some.count * size;
     for (int64_t p = 0; p < points.count; p++)
         if (!ledger_get(table->source->book, entry->first_row + p * indices.count + some.first,
-                        some.count, table->records + p * some.count, error))
+                        some.count, table->records + (size_t)p * stride, error))
             return false;
+    int64_t first = indices.first + some.first;
+    if (points.count == 1)
+        return gather_run(
+            table, (row_run){entry, first, points.first, some.count, false, table->records, size},
+            error);
     for (int64_t i = 0; i < some.count; i++)
-        for (int64_t p = 0; p < points.count; p++)
-            if (!gather_row(table, entry, indices.first + some.first + i, points.first + p,
-                            &table->records[p * some.count + i], error))
-                return false;
+        if (!gather_run(table,
+                        (row_run){entry, first + i, points.first, points.count, true,
+                                  table->records + (size_t)i * size, stride},
+                        error))
+            return false;
     return true;
 }
 
@@ -173,13 +229,14 @@ bool summary_write(hid_t file, const summary_source *source, output_tally *tally
     table->group = H5Gcreate2(file, SUMMARY_GROUP, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     bool ok = (table->group >= 0 || fail_hdf5(error, "write", source->file_name)) &&
               prepare(table, error) && write_rows(table, error);
-    for (summary_column c = 0; c < SUMMARY_COLUMNS; c++)
-        if (!column_close(&table->columns[c]) && ok)
+    for (int c = 0; c < table->count; c++)
+        if (!column_close(&table->columns[c].writer) && ok)
             ok = fail_hdf5(error, "write", source->file_name);
     *tally = table->tally;
     h5_close(table->group);
     free(table->messages);
     free(table->records);
+    free(table->columns);
     free(table);
     return ok;
 }

@@ -10,8 +10,15 @@ static int64_t total_of(const output_tally *tally) {
     return total;
 }
 
+void output_tally_add(output_tally *tally, const nspsd_result *result) {
+    tally->by_status[result->status]++;
+}
+
 bool output_tally_succeeded(const output_tally *tally) {
-    return tally->by_status[NSPSD_OPTIMAL] + tally->by_status[NSPSD_UNATTAINED] == total_of(tally);
+    for (int status = 0; status < OUTPUT_STATUSES; status++)
+        if (tally->by_status[status] > 0 && !nspsd_status_succeeded(status))
+            return false;
+    return true;
 }
 
 const char *output_tally_text(char text[TALLY_TEXT_SIZE], const output_tally *tally) {

@@ -60,13 +60,16 @@ double output_bytes_needed(const output_layout *layout) {
     if (!shares)
         return NAN;
     output_shares(layout, shares);
+    record_layout record;
+    char header[RECORD_HEADER_SIZE];
+    record_describe(&record, header);
+    double row = (double)record.size + (double)column_count() * sizeof(summary_cell);
     double bytes = 0;
     for (size_t s = 0; s < layout->set_count; s++) {
         const output_set *set = &layout->sets[s];
         double n = (double)set->n, q = (double)set->q;
         double entries = layout->factored ? (n + q) * q : n * n;
-        double solve = (set->rows_only ? 0 : entries * (double)scalar_size(set->scalar)) +
-                       sizeof(ledger_record) + SUMMARY_COLUMNS * sizeof(double);
+        double solve = (set->rows_only ? 0 : entries * (double)scalar_size(set->scalar)) + row;
         bytes += solve * (double)shares[s].indices.count * (double)shares[s].points.count;
     }
     free(shares);

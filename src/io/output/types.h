@@ -62,11 +62,9 @@ typedef struct {
 
 /* A row of the summary, without what the layout already says. */
 typedef struct {
-    nspsd_status status;
-    nspsd_method method;
+    const nspsd_result *result; /* its message is not used: the one below may be longer */
     int ranks;
-    int64_t rank, iterations;
-    double condition, residual, relative_residual, holdout_residual, objective, gap, seconds;
+    double seconds;
     const char *message; /* may be NULL */
     int64_t history_count;
     const double *history_objective, *history_gap;
@@ -75,6 +73,8 @@ typedef struct {
 typedef struct {
     int64_t by_status[OUTPUT_STATUSES];
 } output_tally;
+
+void output_tally_add(output_tally *tally, const nspsd_result *result);
 
 /* Whether every status is a success. */
 bool output_tally_succeeded(const output_tally *tally);

@@ -136,7 +136,7 @@ static bool blank_invalid(const answer_file *answers, output_solve first, int64_
     for (int64_t i = 0; i < count; i++) {
         output_solve start = {first.set, first.point, first.index + i};
         int64_t invalid = 0;
-        for (; i < count && rows[i].status == NSPSD_INVALID; i++)
+        for (; i < count && rows[i].result->status == NSPSD_INVALID; i++)
             invalid++;
         if (invalid > 0 && !answers_put_nan(answers, start, invalid, error))
             return false;

@@ -14,7 +14,6 @@ typedef struct {
 } Field;
 
 #define OPTION(member) .name = #member, .offset = offsetof(nspsd_options, member)
-#define RESULT(member) .name = #member, .offset = offsetof(nspsd_result, member)
 #define VERDICT(member) .name = #member, .offset = offsetof(nspsd_verdict, member)
 
 static const Field option_fields[] = {
@@ -35,22 +34,6 @@ static const Field option_fields[] = {
     {OPTION(ridge), .kind = REAL},
     {OPTION(margin), .kind = REAL},
     {OPTION(holdout), .kind = REAL},
-    {0},
-};
-
-static const Field result_fields[] = {
-    {RESULT(status), .kind = NAME, .name_of = nspsd_status_name},
-    {RESULT(method), .kind = NAME, .name_of = nspsd_method_name},
-    {RESULT(rank), .kind = INT64},
-    {RESULT(iterations), .kind = INT64},
-    {RESULT(condition), .kind = REAL},
-    {RESULT(residual), .kind = REAL},
-    {RESULT(relative_residual), .kind = REAL},
-    {RESULT(holdout_residual), .kind = REAL},
-    {RESULT(objective), .kind = REAL},
-    {RESULT(gap), .kind = REAL},
-    {RESULT(shift), .kind = REAL},
-    {RESULT(message), .kind = TEXT},
     {0},
 };
 
@@ -197,8 +180,31 @@ static PyObject *to_dict(const Field *fields, const void *record) {
     return dict;
 }
 
+/* The library's column of this index, which must exist. */
+static Field result_field(int index) {
+    static const Kind kinds[] = {[NSPSD_COLUMN_REAL] = REAL,
+                                 [NSPSD_COLUMN_INTEGER] = INT64,
+                                 [NSPSD_COLUMN_FLAG] = FLAG,
+                                 [NSPSD_COLUMN_CODE] = NAME,
+                                 [NSPSD_COLUMN_TEXT] = TEXT};
+    const nspsd_column *column = nspsd_result_column(index);
+    return (Field){column->name, column->offset, kinds[column->kind], column->code_name};
+}
+
 PyObject *result_to_dict(const nspsd_result *result) {
-    return to_dict(result_fields, result);
+    PyObject *dict = PyDict_New();
+    for (int i = 0; dict && nspsd_result_column(i); i++) {
+        Field field = result_field(i);
+        put(&dict, field.name, field_value(&field, result));
+    }
+    return dict;
+}
+
+PyObject *successful_statuses(void) {
+    PyObject *dict = PyDict_New();
+    for (int status = 0; dict && nspsd_status_name(status); status++)
+        put(&dict, nspsd_status_name(status), PyBool_FromLong(nspsd_status_succeeded(status)));
+    return dict;
 }
 
 PyObject *verdict_to_dict(const nspsd_verdict *verdict) {
@@ -208,6 +214,8 @@ PyObject *verdict_to_dict(const nspsd_verdict *verdict) {
 static PyObject *new_column(const Field *field, int64_t count) {
     if (field->kind == TEXT)
         return PyDict_New();
+    if (field->kind == FLAG)
+        return Py_BuildValue("sN", "?", PyByteArray_FromStringAndSize(NULL, count));
     PyObject *bytes = PyByteArray_FromStringAndSize(NULL, count * (Py_ssize_t)sizeof(double));
     if (field->kind == NAME && bytes)
         return Py_BuildValue("sNN", "q", bytes, list_names(field));
@@ -216,8 +224,10 @@ static PyObject *new_column(const Field *field, int64_t count) {
 
 PyObject *new_result_columns(int64_t count) {
     PyObject *columns = PyDict_New();
-    for (const Field *field = result_fields; columns && field->name; field++)
-        put(&columns, field->name, new_column(field, count));
+    for (int i = 0; columns && nspsd_result_column(i); i++) {
+        Field field = result_field(i);
+        put(&columns, field.name, new_column(&field, count));
+    }
     return columns;
 }
 
@@ -235,24 +245,27 @@ static bool fill_texts(PyObject *texts, int64_t first, int64_t count, const nsps
     return ok;
 }
 
-static void fill_numbers(const Field *field, int64_t *cells, int64_t count,
+static void fill_numbers(const Field *field, void *cells, int64_t first, int64_t count,
                          const nspsd_result *results) {
     for (int64_t i = 0; i < count; i++) {
         const void *member = (const char *)&results[i] + field->offset;
-        if (field->kind == NAME)
-            cells[i] = *(const int *)member;
+        if (field->kind == FLAG)
+            ((char *)cells)[first + i] = (char)(*(const int *)member != 0);
+        else if (field->kind == NAME)
+            ((int64_t *)cells)[first + i] = *(const int *)member;
         else
-            memcpy(&cells[i], member, sizeof cells[i]);
+            memcpy((int64_t *)cells + first + i, member, sizeof(int64_t));
     }
 }
 
 bool fill_result_columns(PyObject *columns, int64_t first, int64_t count,
                          const nspsd_result *results) {
-    for (const Field *field = result_fields; field->name; field++) {
-        PyObject *column = PyDict_GetItemString(columns, field->name);
-        if (field->kind != TEXT) {
+    for (int i = 0; nspsd_result_column(i); i++) {
+        Field field = result_field(i);
+        PyObject *column = PyDict_GetItemString(columns, field.name);
+        if (field.kind != TEXT) {
             void *cells = PyByteArray_AsString(PyTuple_GetItem(column, 1));
-            fill_numbers(field, (int64_t *)cells + first, count, results);
+            fill_numbers(&field, cells, first, count, results);
         } else if (!fill_texts(column, first, count, results)) {
             return false;
         }

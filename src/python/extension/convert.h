@@ -28,9 +28,12 @@ bool options_from_dict(PyObject *dict, nspsd_options *options);
 PyObject *result_to_dict(const nspsd_result *result);
 PyObject *verdict_to_dict(const nspsd_verdict *verdict);
 
-/* A dict with a column for each field of `count` results. A number has a bytearray of int64 or
- * float64, given as (code, bytes); a name has ("q", bytes, names); a text has {index: text} for
- * those that are not empty. */
+/* Whether each status, by its name, is a success. */
+PyObject *successful_statuses(void);
+
+/* A dict with a column for each field of `count` results. A number has a bytearray of bool,
+ * int64 or float64, given as (code, bytes); a name has ("q", bytes, names); a text has {index:
+ * text} for those that are not empty. */
 PyObject *new_result_columns(int64_t count);
 bool fill_result_columns(PyObject *columns, int64_t first, int64_t count,
                          const nspsd_result *results);

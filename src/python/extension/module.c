@@ -240,6 +240,10 @@ static PyObject *suggest_threads(PyObject *Py_UNUSED(module), PyObject *args) {
     return PyLong_FromLong(nspsd_suggest_threads(n, cores));
 }
 
+static PyObject *statuses(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
+    return successful_statuses();
+}
+
 static PyObject *version(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
     return PyUnicode_FromString(nspsd_version());
 }
@@ -252,21 +256,14 @@ static PyObject *blas_name(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args
     { #function, function, METH_VARARGS, NULL }
 
 static PyMethodDef methods[] = {
-    METHOD(create),
-    METHOD(load),
-    METHOD(load_b),
-    METHOD(run),
-    METHOD(get_a),
-    METHOD(get_factors),
-    METHOD(get_history),
-    METHOD(solve_stack),
-    METHOD(check),
-    METHOD(project_in_place),
-    METHOD(factor_order),
-    METHOD(suggest_threads),
-    METHOD(version),
-    METHOD(blas_name),
-    {0},
+    METHOD(create),       METHOD(load),
+    METHOD(load_b),       METHOD(run),
+    METHOD(get_a),        METHOD(get_factors),
+    METHOD(get_history),  METHOD(solve_stack),
+    METHOD(check),        METHOD(project_in_place),
+    METHOD(factor_order), METHOD(suggest_threads),
+    METHOD(statuses),     METHOD(version),
+    METHOD(blas_name),    {0},
 };
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "nspsd._core",

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ._arrays import Array
-
-SUCCESSES = ("optimal", "unattained")
+from ._library import library
 
 
 class History(NamedTuple):
@@ -25,7 +24,6 @@ def expand(Q: Array, M: Array, shift: Any) -> Array:
     return np.asarray(A)
 
 
-@dataclass(repr=False, eq=False)
 class Result:
     """An answer and its certificate. For a stack, each number or text is an array of them.
 
@@ -41,25 +39,21 @@ class Result:
         gap: A proven bound on how far the objective is above its infimum.
         iterations: Eigendecompositions; 0 for a closed form.
         rank, condition: Those of X.
+        seconds_reduce, seconds_iterate, seconds_complete: The time of each phase.
         Q, M, shift: After `factored=True`, A = Q M Q* + shift I.
         history: After `history=True`, the objective and the gap of each iteration.
     """
 
-    status: Any
-    message: Any
-    method: Any
-    residual: Any
-    relative_residual: Any
-    holdout_residual: Any
-    objective: Any
-    gap: Any
-    iterations: Any
-    rank: Any
-    condition: Any
-    shift: Any
     Q: Array | None = None
     M: Array | None = None
     history: History | None = None
+
+    def __init__(self, **columns: Any) -> None:
+        vars(self).update(columns)
+
+    if TYPE_CHECKING:  # the library's table of columns names the other attributes
+
+        def __getattr__(self, name: str) -> Any: ...
 
     @cached_property
     def A(self) -> Array:
@@ -69,7 +63,8 @@ class Result:
     @property
     def success(self) -> bool:
         """Whether every status is "optimal" or "unattained"."""
-        return bool(np.isin(self.status, SUCCESSES).all())
+        successes = [name for name, succeeded in library().statuses().items() if succeeded]
+        return bool(np.isin(self.status, successes).all())
 
     def __repr__(self) -> str:
         if np.ndim(self.status):

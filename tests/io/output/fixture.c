@@ -87,16 +87,18 @@ static double entry_of(output_solve solve, output_matrix matrix, int64_t row, in
 }
 
 typedef struct {
+    nspsd_result result;
     char message[MESSAGE_SIZE];
     double objective[LONGEST_HISTORY], gap[LONGEST_HISTORY];
 } row_storage;
 
 static output_row row_of(const output_layout *layout, output_solve solve, row_storage *storage) {
     int64_t serial = serial_of(solve);
-    output_row row = {.status = is_invalid(solve) ? NSPSD_INVALID : NSPSD_OPTIMAL,
-                      .method = NSPSD_METHOD_FGM,
-                      .iterations = serial,
-                      .residual = (double)serial + 0.5,
+    storage->result = (nspsd_result){.status = is_invalid(solve) ? NSPSD_INVALID : NSPSD_OPTIMAL,
+                                     .method = NSPSD_METHOD_FGM,
+                                     .iterations = serial,
+                                     .residual = (double)serial + 0.5};
+    output_row row = {.result = &storage->result,
                       .message = storage->message,
                       .history_count = layout->history ? serial % LONGEST_HISTORY : 0,
                       .history_objective = storage->objective,
@@ -270,19 +272,22 @@ typedef struct {
 static void assert_row(const summary_table *table, int64_t row, void *context) {
     summary_check *check = context;
     const outline *index = &check->reader->index;
-    output_solve solve = {.index = summary_at(table, COLUMN_INDEX, row).integer};
-    while (strcmp(index->entries[solve.set].path, summary_at(table, COLUMN_PATH, row).text) != 0)
+    output_solve solve = {.index = summary_at(table, column_named("index"), row).integer};
+    while (strcmp(index->entries[solve.set].path,
+                  summary_at(table, column_named("path"), row).text) != 0)
         assert_between(++solve.set, 0, index->count - 1);
     if (index->layout->swept_count > 0)
-        solve.point = (int64_t)summary_at(table, COLUMN_RIDGE, row).real;
+        solve.point = (int64_t)summary_at(table, column_named("ridge"), row).real;
     assert_int_equal(outline_row(index, solve), check->rows++);
 
     row_storage storage;
-    output_row wanted = row_of(index->layout, solve, &storage), found = summary_row(table, row);
-    assert_int_equal(found.status, wanted.status);
-    assert_int_equal(found.method, wanted.method);
-    assert_int_equal(found.iterations, wanted.iterations);
-    assert_true(found.residual == wanted.residual);
+    nspsd_result result;
+    output_row wanted = row_of(index->layout, solve, &storage),
+               found = summary_row(table, row, &result);
+    assert_int_equal(result.status, storage.result.status);
+    assert_int_equal(result.method, storage.result.method);
+    assert_int_equal(result.iterations, storage.result.iterations);
+    assert_true(result.residual == storage.result.residual);
     assert_string_equal(found.message, wanted.message);
     if (index->layout->history && !index->layout->sets[solve.set].rows_only)
         assert_history(check->reader, solve, &wanted);
@@ -290,8 +295,8 @@ static void assert_row(const summary_table *table, int64_t row, void *context) {
 
 static void assert_range(output_reader *reader, output_solve first, int64_t count) {
     move_range(NULL, reader, reader->index.layout, first, count);
-    output_row *rows = test_calloc((size_t)count, sizeof *rows);
-    assert_done(output_get_rows(reader, first, count, rows, &last_error));
+    nspsd_result *rows = test_calloc((size_t)count, sizeof *rows);
+    assert_done(output_get_results(reader, first, count, rows, &last_error));
     for (int64_t i = 0; i < count; i++, first.index++)
         assert_int_equal(rows[i].iterations, serial_of(first));
     test_free(rows);

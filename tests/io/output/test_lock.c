@@ -77,7 +77,7 @@ static void stall_and_try_again(void) {
     output_writer *writer = open_writer("out", &LAYOUT, false);
     put_range(writer, &LAYOUT, FIRST, 100);
     raise(SIGSTOP);
-    const output_row stale = {.status = NSPSD_INVALID};
+    const output_row stale = {.result = &(nspsd_result){.status = NSPSD_INVALID}};
     assert_false(output_put_rows(writer, FIRST, 1, &stale, &last_error));
     assert_refusal(IO_FAILURE, "taken over");
     output_close(writer);
