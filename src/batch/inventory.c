@@ -4,12 +4,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "io/grow.h"
 #include "io/output/prefixes.h"
+#include "io/sizes.h"
 
 /* A run may name more files than a process can keep open, so they take turns. */
-enum { OPEN_FILES = 32 };
+enum {
+    OPEN_FILES = 32,
+    DESCRIPTORS_EACH = 24 /* for an input with its sources, and its share of the program's own */
+};
 
 /* An invalid set gets no answers of NaN beyond this many entries. */
 static const double MOST_BLANK_ENTRIES = 1e8;
@@ -25,9 +30,17 @@ typedef struct {
     size_t file;
 } open_file;
 
+/* Where an input's files are among those of all inputs. */
+typedef struct {
+    size_t first, count;
+} file_range;
+
 struct inventory {
     inventory_request request;
     open_file open[OPEN_FILES];
+    size_t slots;       /* of `open` that are used */
+    file_set files;     /* as they were when they were listed */
+    file_range *ranges; /* for each input */
     entry *entries;
     size_t count, capacity;
     char **prefixes; /* NULL for a single input */
@@ -38,13 +51,37 @@ struct inventory {
     output_layout layout;
 };
 
+static size_t count_slots(void) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur / DESCRIPTORS_EACH > OPEN_FILES)
+        return OPEN_FILES;
+    return (size_t)greatest((int64_t)limit.rlim_cur / DESCRIPTORS_EACH, 1);
+}
+
+static bool check_unchanged(const inventory *inputs, file_range range, io_error *error) {
+    for (size_t i = range.first; i < range.first + range.count; i++)
+        if (!file_set_check(&inputs->files, i, error))
+            return io_fail(error, IO_FAILURE, "%s changed during the run",
+                           inputs->files.items[i].name);
+    return true;
+}
+
+/* An input that is opened again must be as it was when it was listed. */
 static source *open_source(inventory *inputs, size_t file, io_error *error) {
-    open_file *slot = &inputs->open[file % OPEN_FILES];
+    open_file *slot = &inputs->open[file % inputs->slots];
     if (slot->input && slot->file == file)
         return slot->input;
     source_close(slot->input);
     *slot = (open_file){.file = file};
     source_open(&slot->input, inputs->request.files[file], &inputs->request.reading, error);
+    file_range range = inputs->ranges[file];
+    bool same = range.count == 0 || check_unchanged(inputs, range, error);
+    if (same && slot->input && range.count > 0 && source_files(slot->input)->count != range.count)
+        same = io_fail(error, IO_FAILURE, "%s changed during the run", inputs->request.files[file]);
+    if (!same) {
+        source_close(slot->input);
+        slot->input = NULL;
+    }
     return slot->input;
 }
 
@@ -68,6 +105,9 @@ static bool add_file(inventory *inputs, size_t file, io_error *error) {
         problem_set unusable = {.path = "/", .fault = error->message, .count = 1};
         return add_entry(inputs, file, SIZE_MAX, &unusable) || io_out_of_memory(error);
     }
+    inputs->ranges[file] = (file_range){inputs->files.count, source_files(input)->count};
+    if (!file_set_append(&inputs->files, source_files(input)))
+        return io_out_of_memory(error);
     if (source_warning(input))
         inputs->request.warn(inputs->request.files[file], source_warning(input));
     for (size_t place = 0; place < source_set_count(input); place++)
@@ -77,6 +117,10 @@ static bool add_file(inventory *inputs, size_t file, io_error *error) {
 }
 
 static bool add_files(inventory *inputs, io_error *error) {
+    inputs->slots = count_slots();
+    inputs->ranges = calloc(inputs->request.file_count + 1, sizeof *inputs->ranges);
+    if (!inputs->ranges)
+        return io_out_of_memory(error);
     for (size_t file = 0; file < inputs->request.file_count; file++)
         if (!add_file(inputs, file, error))
             return false;
@@ -173,6 +217,8 @@ void inventory_close(inventory *inputs) {
     for (size_t set = 0; set < inputs->count; set++)
         for (size_t i = 0; i < sizeof inputs->entries->strings / sizeof(char *); i++)
             free(inputs->entries[set].strings[i]);
+    file_set_free(&inputs->files);
+    free(inputs->ranges);
     free(inputs->entries);
     free((void *)inputs->prefixes);
     free(inputs->sets);
@@ -225,7 +271,9 @@ static source *source_of(inventory *inputs, size_t set, io_error *error) {
     if (input && item->place < source_set_count(input) &&
         same_shapes(&item->shape, source_set(input, item->place)))
         return input;
-    io_fail(error, IO_FAILURE, "%s changed during the run", inventory_file(inputs, set));
+    if (input)
+        io_fail(error, IO_FAILURE, "%s changed during the run", inventory_file(inputs, set));
+    error->kind = IO_FAILURE;
     return NULL;
 }
 
@@ -249,21 +297,37 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
     return hash;
 }
 
-bool inventory_identify(inventory *inputs, const char *output, char identity[SOURCE_IDENTITY_SIZE],
+bool inventory_identify(inventory *inputs, const char *output, file_hashes *identity,
                         io_error *error) {
-    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    uint64_t all = UINT64_C(0xcbf29ce484222325);
+    uint64_t direct = all;
     for (size_t set = 0; set < inputs->count; set++) {
         if (inputs->entries[set].place != 0)
             continue;
         source *input = source_of(inputs, set, error);
-        if (input && source_uses_file(input, output))
+        if (input && file_set_has(source_files(input), output))
             return io_fail(error, IO_BAD_USAGE, "%s is part of the input %s: choose another output",
                            output, inventory_file(inputs, set));
-        if (!input || !source_identity(input, identity, error))
+        if (!input || !file_set_hash(source_files(input), identity, error))
             return false;
-        hash = hash_text(hash, identity);
+        all = hash_text(all, identity->all);
+        direct = hash_text(direct, identity->direct);
     }
-    if (inputs->request.file_count > 1)
-        snprintf(identity, SOURCE_IDENTITY_SIZE, "%016" PRIx64, hash);
-    return true;
+    if (inputs->request.file_count > 1) {
+        snprintf(identity->all, FILE_HASH_SIZE, "%016" PRIx64, all);
+        snprintf(identity->direct, FILE_HASH_SIZE, "%016" PRIx64, direct);
+    }
+    return check_unchanged(inputs, (file_range){0, inputs->files.count}, error);
+}
+
+void inventory_warn_of_change(const inventory *inputs) {
+    io_error ignored;
+    for (size_t i = 0; i < inputs->files.count; i++) {
+        if (!file_set_check(&inputs->files, i, &ignored)) {
+            inputs->request.warn(inputs->files.items[i].name,
+                                 "changed during the run; the results are those of its earlier "
+                                 "contents");
+            return;
+        }
+    }
 }

@@ -39,8 +39,11 @@ bool inventory_read(inventory *inputs, size_t set, array_role role, const array_
                     void *buffer, io_error *error);
 array_window inventory_panel(inventory *inputs, size_t set, array_role role, size_t bytes);
 
-/* A hash of all the inputs' contents. Refuses an `output` that one of them links to. */
-bool inventory_identify(inventory *inputs, const char *output, char identity[SOURCE_IDENTITY_SIZE],
+/* A hash of all the inputs' contents. Refuses an `output` that supplies data to one of them. */
+bool inventory_identify(inventory *inputs, const char *output, file_hashes *identity,
                         io_error *error);
+
+/* Warns if a file has changed since it was listed. A change before a read makes that read fail. */
+void inventory_warn_of_change(const inventory *inputs);
 
 #endif

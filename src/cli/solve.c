@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "batch/clock.h"
 #include "cli/attributes.h"
@@ -16,9 +17,16 @@ typedef struct {
     output_writer *writer;
     attribute_list opening;
     char input_name[PATH_MAX + 64];
-    char identity[SOURCE_IDENTITY_SIZE];
+    file_hashes identity;
     batch_totals totals;
 } session;
+
+static bool open_as(session *self, const arguments *args, const char *identity, io_error *error) {
+    self->writer =
+        output_open(&self->target, inventory_layout(self->run.inputs),
+                    opening_attributes(&self->opening, args, self->input_name, identity), error);
+    return self->writer != NULL;
+}
 
 static bool open_output(session *self, const arguments *args, io_error *error) {
     const file_list *files = &self->run.files;
@@ -27,10 +35,12 @@ static bool open_output(session *self, const arguments *args, io_error *error) {
     if (files->count > 1)
         snprintf(self->input_name + used, sizeof self->input_name - (size_t)used, " and %zu more",
                  files->count - 1);
-    self->writer = output_open(
-        &self->target, inventory_layout(self->run.inputs),
-        opening_attributes(&self->opening, args, self->input_name, self->identity), error);
-    return self->writer != NULL;
+    if (open_as(self, args, self->identity.all, error))
+        return true;
+    io_error ignored; /* release 1.0 stored a hash of fewer files */
+    return args->resume && error->kind == IO_BAD_USAGE &&
+           strcmp(self->identity.all, self->identity.direct) != 0 &&
+           open_as(self, args, self->identity.direct, &ignored);
 }
 
 static bool prepare(session *self, const arguments *args, io_error *error) {
@@ -44,7 +54,7 @@ static bool prepare(session *self, const arguments *args, io_error *error) {
                                    .resume = args->resume};
     return output_check_target(&self->target, error) && survey_list(run, args, error) &&
            survey_plan(run, error) &&
-           inventory_identify(run->inputs, args->output, self->identity, error) &&
+           inventory_identify(run->inputs, args->output, &self->identity, error) &&
            open_output(self, args, error);
 }
 
@@ -89,6 +99,7 @@ static exit_code finish(session *self, double peak_memory) {
     output_tally tally;
     io_error error;
     double start = clock_now();
+    inventory_warn_of_change(self->run.inputs);
     if (!output_finish(self->writer,
                        closing_attributes(&closing, &self->totals, &self->run.chosen, peak_memory),
                        &tally, &error))

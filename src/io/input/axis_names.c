@@ -21,8 +21,7 @@ static const char *name_along(const catalog_entry *entry, const named_array *arr
     return arrays[role].info.axis_names[stored_axis(&entry->places[role], along)];
 }
 
-/* netCDF makes up names, by their length alone, for axes that have none. */
-static bool is_same(const char *a, const char *b) {
+bool axis_name_is_same(const char *a, const char *b) {
     return a[0] && strcasecmp(a, b) == 0 && !text_starts_with(a, "phony_dim_");
 }
 
@@ -79,11 +78,11 @@ bool axis_names_check_pair(const catalog_entry *entry, const named_array arrays[
                            io_error *fault) {
     for (direction in_x = 0; in_x < DIRECTIONS; in_x++) {
         const char *name = name_along(entry, arrays, ROLE_X, in_x);
-        if (!name[0] || is_same(name, name_along(entry, arrays, ROLE_B, in_x)))
+        if (!name[0] || axis_name_is_same(name, name_along(entry, arrays, ROLE_B, in_x)))
             continue;
         for (direction in_b = 0; in_b < DIRECTIONS; in_b++)
-            if (is_same(name, name_along(entry, arrays, ROLE_B, in_b)) &&
-                !is_same(name, name_along(entry, arrays, ROLE_X, in_b)))
+            if (axis_name_is_same(name, name_along(entry, arrays, ROLE_B, in_b)) &&
+                !axis_name_is_same(name, name_along(entry, arrays, ROLE_X, in_b)))
                 return fail_pair(arrays, name, in_x, in_b, fault);
     }
     return true;
@@ -91,8 +90,8 @@ bool axis_names_check_pair(const catalog_entry *entry, const named_array arrays[
 
 bool axis_names_match(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
                       direction along, const char *name) {
-    return is_same(name, name_along(entry, arrays, ROLE_X, along)) ||
-           is_same(name, name_along(entry, arrays, ROLE_B, along));
+    return axis_name_is_same(name, name_along(entry, arrays, ROLE_X, along)) ||
+           axis_name_is_same(name, name_along(entry, arrays, ROLE_B, along));
 }
 
 bool axis_names_check_weights(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],

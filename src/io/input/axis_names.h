@@ -22,4 +22,7 @@ bool axis_names_check_weights(const catalog_entry *entry, const named_array arra
 bool axis_names_match(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
                       direction along, const char *name);
 
+/* netCDF makes up names, by their length alone, for axes that have none. Those match nothing. */
+bool axis_name_is_same(const char *a, const char *b);
+
 #endif

@@ -67,18 +67,30 @@ static void warn_of_lone_mark(catalog *sets, const candidate arrays[ROLE_COUNT],
                      "in column order; if two programs wrote them, transpose one");
 }
 
+/* The arrays after an unreadable one still belong to the input, and so do their files. */
+static void find_files(catalog *sets, const candidate *from) {
+    io_error ignored;
+    sets->files->depth++;
+    array_close(open_candidate(from, &ignored));
+    sets->files->depth--;
+}
+
 /* Unreadable weights still leave the shapes of X and B, so that each problem gets its row. */
 static bool pose(catalog *sets, catalog_entry *entry, const candidate arrays[ROLE_COUNT],
                  const source_options *options, io_error *fault) {
     named_array described[ROLE_COUNT] = {0};
     bool readable = true;
-    for (int role = 0; readable && role < ROLE_COUNT; role++)
-        readable = !arrays[role].route ||
-                   describe(&arrays[role], entry->set.path, &described[role], fault);
+    for (int role = 0; role < ROLE_COUNT; role++) {
+        if (!readable)
+            find_files(sets, &arrays[role]);
+        else if (arrays[role].route)
+            readable = describe(&arrays[role], entry->set.path, &described[role], fault);
+    }
     for (int role = 0; role < ROLE_COUNT; role++)
         if (described[role].info.is_partly_written)
             catalog_warn(sets, arrays[role].route,
-                         "is only partly written, and the rest reads as its fill value");
+                         "is only partly written, and the rest reads as its fill value; a matrix "
+                         "with nothing written is invalid");
     if (described[ROLE_B].name && options->order == ORDER_AUTO)
         warn_of_lone_mark(sets, arrays, described);
     return described[ROLE_B].name && shapes_arrange(entry, described, options, fault) && readable;

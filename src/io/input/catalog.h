@@ -2,6 +2,7 @@
 #ifndef NSPSD_IO_INPUT_CATALOG_H
 #define NSPSD_IO_INPUT_CATALOG_H
 
+#include "io/input/files.h"
 #include "io/input/node.h"
 #include "io/input/source.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     size_t count, capacity;
     io_error warning; /* the first; its kind is IO_OK without any */
     size_t warning_count;
+    file_set *files; /* the input's */
 } catalog;
 
 void catalog_free(catalog *sets);

@@ -8,33 +8,76 @@
 #include <string.h>
 
 #include "io/grow.h"
+#include "io/text.h"
+
+static bool is_same(const known_file *file, const struct stat *status) {
+    return file->inode == status->st_ino && file->device == status->st_dev;
+}
 
 static size_t find(const file_set *files, const struct stat *status) {
-    size_t i = 0;
-    while (i < files->count &&
-           (files->items[i].inode != status->st_ino || files->items[i].device != status->st_dev))
-        i++;
-    return i;
+    for (size_t i = files->recent; i < files->count; i++)
+        if (is_same(&files->items[i], status))
+            return i;
+    for (size_t i = 0; i < files->recent; i++)
+        if (is_same(&files->items[i], status))
+            return i;
+    return files->count;
+}
+
+static bool append(file_set *files, const char *name, known_file file) {
+    if (!grow(&files->items, &files->capacity, files->count, sizeof(known_file)))
+        return false;
+    file.name = strdup(name);
+    if (file.name)
+        files->items[files->count++] = file;
+    return file.name != NULL;
 }
 
 bool file_set_add(file_set *files, const char *name, size_t *index) {
     struct stat status;
-    if (stat(name, &status) != 0)
+    errno = EINVAL;
+    if (stat(name, &status) != 0 || !S_ISREG(status.st_mode))
         return false;
-    if (!S_ISREG(status.st_mode)) {
-        errno = EINVAL;
+    known_file file = {NULL, status.st_dev, status.st_ino, status.st_size, status.st_mtim, 0};
+    size_t found = find(files, &status);
+    if (found == files->count && !append(files, name, file))
         return false;
-    }
-    *index = find(files, &status);
-    if (*index < files->count)
-        return true;
-    if (!grow(&files->items, &files->capacity, files->count, sizeof(known_file)))
-        return false;
-    char *copy = strdup(name);
-    if (copy)
-        files->items[files->count++] =
-            (known_file){copy, status.st_dev, status.st_ino, status.st_size};
-    return copy != NULL;
+    if (files->depth == 0 && files->items[found].turn == 0)
+        files->items[found].turn = ++files->turns;
+    *index = files->recent = found;
+    return true;
+}
+
+bool file_set_append(file_set *files, const file_set *more) {
+    for (size_t i = 0; i < more->count; i++)
+        if (!append(files, more->items[i].name, more->items[i]))
+            return false;
+    return true;
+}
+
+bool file_set_check(const file_set *files, size_t index, io_error *error) {
+    const known_file *file = &files->items[index];
+    struct stat now;
+    return (stat(file->name, &now) == 0 && is_same(file, &now) && now.st_size == file->size &&
+            now.st_mtim.tv_sec == file->modified.tv_sec &&
+            now.st_mtim.tv_nsec == file->modified.tv_nsec) ||
+           io_fail(error, IO_FAILURE, "cannot be trusted: %s changed during the run", file->name);
+}
+
+const char *file_under(char path[FILE_PATH_SIZE], const char *prefix, const char *referrer,
+                       const char *name) {
+    static const char origin[] = "${ORIGIN}";
+    const char *slash = strrchr(referrer, '/');
+    if (name[0] == '/' || !prefix[0])
+        snprintf(path, FILE_PATH_SIZE, "%s", name);
+    else if (!text_starts_with(prefix, origin))
+        snprintf(path, FILE_PATH_SIZE, "%s/%s", prefix, name);
+    else
+        snprintf(path, FILE_PATH_SIZE, "%.*s%s%s%s", slash ? (int)(slash - referrer + 1) : 0,
+                 referrer, prefix + strlen(origin) + strspn(prefix + strlen(origin), "/"),
+                 prefix[strlen(origin)] && strcmp(prefix + strlen(origin), "/") != 0 ? "/" : "",
+                 name);
+    return path;
 }
 
 bool file_set_has(const file_set *files, const char *name) {
@@ -92,22 +135,41 @@ static bool absorb_file(uint64_t state[LANES], const char *name, uint64_t *buffe
     return ok;
 }
 
-bool file_set_hash(const file_set *files, char *text, size_t size, io_error *error) {
-    uint64_t state[LANES] = {1, 2, 3, 4};
-    /* On AMD Zen 3, a read into malloc's 16 bytes past a page boundary is four times slower. */
-    uint64_t *buffer = aligned_alloc(PAGE_BYTES, BUFFER_BYTES);
-    bool ok = buffer || io_out_of_memory(error);
-    for (size_t i = 0; buffer && ok && i < files->count; i++)
-        if (!absorb_file(state, files->items[i].name, buffer))
-            ok = io_fail(error, IO_FAILURE, "cannot read %s: %s", files->items[i].name,
-                         strerror(errno));
-    free(buffer);
+static void print_hash(const uint64_t state[LANES], char text[FILE_HASH_SIZE]) {
     uint64_t first = 0;
     uint64_t second = 0;
     for (int lane = 0; lane < LANES; lane++) {
         first = absorb(first, state[lane]);
         second = absorb(second, state[LANES - 1 - lane]);
     }
-    snprintf(text, size, "%016" PRIx64 "%016" PRIx64, first, second);
+    snprintf(text, FILE_HASH_SIZE, "%016" PRIx64 "%016" PRIx64, first, second);
+}
+
+/* `order` has room for all their indices. */
+static bool hash_in_turn(const file_set *files, size_t *order, uint64_t *buffer,
+                         file_hashes *hashes, io_error *error) {
+    uint64_t state[LANES] = {1, 2, 3, 4};
+    for (size_t i = 0, next = files->turns; i < files->count; i++)
+        order[files->items[i].turn > 0 ? files->items[i].turn - 1 : next++] = i;
+    for (size_t i = 0; i < files->count; i++) {
+        const char *name = files->items[order[i]].name;
+        if (!absorb_file(state, name, buffer))
+            return io_fail(error, IO_FAILURE, "cannot read %s: %s", name, strerror(errno));
+        if (i + 1 == files->turns)
+            print_hash(state, hashes->direct);
+    }
+    state[1] += files->lacks_deep;
+    print_hash(state, hashes->all);
+    return true;
+}
+
+bool file_set_hash(const file_set *files, file_hashes *hashes, io_error *error) {
+    /* On AMD Zen 3, a read into malloc's 16 bytes past a page boundary is four times slower. */
+    uint64_t *buffer = aligned_alloc(PAGE_BYTES, BUFFER_BYTES);
+    size_t *order = calloc(files->count, sizeof *order);
+    bool ok = buffer && order ? hash_in_turn(files, order, buffer, hashes, error)
+                              : io_out_of_memory(error);
+    free(order);
+    free(buffer);
     return ok;
 }

@@ -1,7 +1,8 @@
-/* The files that make up one input: the one that was named, then those that it links to. */
+/* The files that make up one input: the one that was named, then those that supply its data. */
 #ifndef NSPSD_IO_INPUT_FILES_H
 #define NSPSD_IO_INPUT_FILES_H
 
+#include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/stat.h>
@@ -13,20 +14,47 @@ typedef struct {
     dev_t device;
     ino_t inode;
     int64_t size;
+    struct timespec modified;
+    size_t turn; /* from 1, in the order in which the input names its files itself; else 0 */
 } known_file;
 
 typedef struct {
     known_file *items;
     size_t count, capacity;
+    size_t recent;    /* where a search starts */
+    size_t turns;     /* so far */
+    int depth;        /* positive while files are reached indirectly, as a source's sources are */
+    bool lacks_deep;  /* such a file was missing */
+    bool is_complete; /* all have been found */
 } file_set;
 
 /* Finds or adds a regular file. Sets errno. */
 bool file_set_add(file_set *files, const char *name, size_t *index);
 
+/* Appends all of another set's files, as they were when it found them. */
+bool file_set_append(file_set *files, const file_set *more);
+
 bool file_set_has(const file_set *files, const char *name);
 
-/* Writes a hash of all their bytes, in order, as 32 hexadecimal digits. */
-bool file_set_hash(const file_set *files, char *text, size_t size, io_error *error);
+/* Fails, with IO_FAILURE, if that file was changed, replaced or removed since it was added. */
+bool file_set_check(const file_set *files, size_t index, io_error *error);
+
+enum { FILE_HASH_SIZE = 40 };
+
+/* Hashes of their bytes, as 32 hexadecimal digits. Release 1.0 knew only the files that have a
+ * turn, and stored `direct`. The two are equal if there are no others. */
+typedef struct {
+    char all[FILE_HASH_SIZE], direct[FILE_HASH_SIZE];
+} file_hashes;
+
+bool file_set_hash(const file_set *files, file_hashes *hashes, io_error *error);
+
+enum { FILE_PATH_SIZE = 3 * PATH_MAX };
+
+/* The path of `name` under a prefix, which may be empty, or start with ${ORIGIN} for the folder of
+ * the file `referrer`. Returns `path`. */
+const char *file_under(char path[FILE_PATH_SIZE], const char *prefix, const char *referrer,
+                       const char *name);
 
 void file_set_free(file_set *files);
 

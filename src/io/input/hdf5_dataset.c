@@ -15,17 +15,32 @@ enum {
 typedef struct {
     array base;
     hid_t id, space, memory_type;
-    bool has_flags; /* it is read as bytes */
-    bool is_enum;
+    const file_set *files;
+    size_t file;
+    int leading;         /* axes before the last three, which only a source may have, */
+    const hsize_t *lead; /* and the position on them */
+    bool has_flags;      /* it is read as bytes */
 } dataset;
+
+static bool select_stored(const dataset *self, const box *part) {
+    hsize_t start[H5S_MAX_RANK];
+    hsize_t count[H5S_MAX_RANK];
+    box whole = box_whole(self->base.info.dims);
+    if (self->leading == 0)
+        return hdf5_select_box(self->space, self->base.info.rank, part, &whole);
+    for (int axis = 0; axis < self->leading + AXES; axis++) {
+        int own = axis - self->leading;
+        start[axis] = own < 0 ? self->lead[axis] : (hsize_t)part->start[own];
+        count[axis] = own < 0 ? 1 : (hsize_t)part->count[own];
+    }
+    return H5Sselect_hyperslab(self->space, H5S_SELECT_SET, start, NULL, count, NULL) >= 0;
+}
 
 /* The memory space has the dataset's rank, or HDF5 maps chunks entry by entry. */
 static bool read_selection(dataset *self, const block *to, const box *part) {
     int rank = self->base.info.rank;
-    box whole = box_whole(self->base.info.dims);
     hid_t memory = hdf5_box_space(rank, &to->extent);
-    bool ok = hdf5_select_box(memory, rank, part, &to->extent) &&
-              hdf5_select_box(self->space, rank, part, &whole) &&
+    bool ok = hdf5_select_box(memory, rank, part, &to->extent) && select_stored(self, part) &&
               H5Dread(self->id, self->memory_type, memory, self->space, H5P_DEFAULT, to->data) >= 0;
     h5_close(memory);
     return ok;
@@ -58,8 +73,9 @@ static bool read_part(dataset *self, const block *to, const box *part) {
 
 static bool read_dataset(array *base, const block *to, io_error *error) {
     dataset *self = (dataset *)base;
-    if (!read_part(self, to, &to->extent))
-        return hdf5_fail_read(error);
+    bool ok = read_part(self, to, &to->extent) || hdf5_fail_read(error);
+    if (!file_set_check(self->files, self->file, error) || !ok)
+        return false;
     for (int64_t i = self->has_flags ? box_entries(&to->extent) : 0; i-- > 0;)
         ((double *)to->data)[i] = ((unsigned char *)to->data)[i] != 0;
     return true;
@@ -73,32 +89,20 @@ static void close_dataset(array *base) {
     free(self);
 }
 
-bool hdf5_describe_space(hid_t space, array_info *info, io_error *error) {
+static bool describe_axes(hid_t space, int skipped, array_info *info, io_error *error) {
     hsize_t stored[H5S_MAX_RANK] = {0};
     uint64_t dims[AXES] = {0};
     int rank = H5Sget_simple_extent_dims(space, stored, NULL);
     if (rank < 0)
         return hdf5_fail_damaged(error);
     for (int axis = 0; axis < AXES; axis++)
-        dims[axis] = stored[axis];
-    return array_set_dims(info, H5Sget_simple_extent_type(space) == H5S_NULL ? 1 : rank, dims,
-                          error);
+        dims[axis] = stored[skipped + axis];
+    return array_set_dims(info, H5Sget_simple_extent_type(space) == H5S_NULL ? 1 : rank - skipped,
+                          dims, error);
 }
 
-static bool describe(dataset *self, const hdf5_node *value, io_error *error) {
-    array_info *info = &self->base.info;
-    hid_t type = H5Dget_type(self->id);
-    bool ok = hdf5_describe_type(type, info, error) &&
-              hdf5_describe_space(self->space, info, error) &&
-              hdf5_describe_storage(value, self->space, H5Tget_size(type), info, error);
-    self->has_flags = hdf5_is_flag(type);
-    self->is_enum = H5Tget_class(type) == H5T_ENUM;
-    if (ok)
-        self->memory_type = self->has_flags ? H5Tcopy(type) : hdf5_memory_type(type, info);
-    if (ok && (self->has_flags || H5Tequal(type, self->memory_type) <= 0))
-        info->flat_offset = 0;
-    h5_close(type);
-    return ok;
+bool hdf5_describe_space(hid_t space, array_info *info, io_error *error) {
+    return describe_axes(space, 0, info, error);
 }
 
 static bool needs_cache(const array_info *info) {
@@ -106,25 +110,80 @@ static bool needs_cache(const array_info *info) {
     return info->is_filtered || (info->chunk[0] > 0 && box_entries(&chunk) <= LARGE_CHUNK_ENTRIES);
 }
 
-bool hdf5_open_dataset(hdf5_node *value, array **opened, io_error *error) {
-    if (H5Iget_type(value->object) != H5I_DATASET)
-        return array_fail_content(error, "a group or a datatype");
+static bool describe(dataset *self, const hdf5_node *value, hid_t creation, hid_t type,
+                     io_error *error) {
+    array_info *info = &self->base.info;
+    if (value->view && H5Sget_simple_extent_ndims(self->space) > AXES) {
+        self->leading = H5Sget_simple_extent_ndims(self->space) - AXES;
+        self->lead = value->view->lead;
+    }
+    if (!describe_axes(self->space, self->leading, info, error) ||
+        !hdf5_describe_storage(value, creation, self->space, H5Tget_size(type), info, error))
+        return false;
+    self->has_flags = hdf5_is_flag(type);
+    self->memory_type = self->has_flags ? H5Tcopy(type) : hdf5_memory_type(type, info);
+    if (self->has_flags || H5Tequal(type, self->memory_type) <= 0)
+        info->flat_offset = 0;
+    return true;
+}
+
+/* The caller closes *opened, also on failure. */
+static bool open_stored(const hdf5_node *value, hid_t creation, hid_t type, const array_info *typed,
+                        array **opened, io_error *error) {
     dataset *self = malloc(sizeof *self);
     if (!self)
         return io_out_of_memory(error);
-    *self = (dataset){.base = {{.column_mark = value->column_mark}, read_dataset, close_dataset},
+    *self = (dataset){.base = {*typed, read_dataset, close_dataset},
                       .id = value->object,
-                      .space = H5Dget_space(value->object)};
+                      .space = H5Dget_space(value->object),
+                      .files = value->files,
+                      .file = value->base.id.file};
     H5Iinc_ref(self->id);
-    if (value->has_attributes && hdf5_has_attribute(self->id, "rhdf5-NA.OK"))
-        self->base.info.column_mark = "written by R's rhdf5";
-    array *outermost = &self->base;
-    if (describe(self, value, error) &&
-        (!needs_cache(&self->base.info) || chunk_cache_wrap(&outermost, error)) &&
-        (!(value->has_attributes || self->is_enum) || hdf5_unpack(value, &outermost, error))) {
-        *opened = outermost;
+    *opened = &self->base;
+    if (!describe(self, value, creation, type, error) ||
+        (needs_cache(&self->base.info) && !chunk_cache_wrap(opened, error)))
+        return false;
+    if (creation >= 0 && H5Pget_external_count(creation) > 0)
+        return hdf5_guard_external(value, creation, self->space, H5Tget_size(type), opened, error);
+    const array_info *info = &self->base.info;
+    if (!info->is_partly_written &&
+        (value->base.stack_axis == EACH_ENTRY || info->dims[value->base.stack_axis] == 1))
         return true;
-    }
-    array_close(outermost);
-    return false;
+    hid_t fetched = creation < 0 ? H5Dget_create_plist(self->id) : H5I_INVALID_HID;
+    bool ok = hdf5_guard_unwritten(value, creation < 0 ? fetched : creation, self->space,
+                                   self->memory_type, opened, error);
+    h5_close(fetched);
+    return ok;
+}
+
+static bool open_by_layout(const hdf5_node *value, hid_t type, array **opened, io_error *error) {
+    array_info typed = {.column_mark = value->column_mark};
+    if (value->has_attributes && hdf5_has_attribute(value->object, "rhdf5-NA.OK"))
+        typed.column_mark = "written by R's rhdf5";
+    if (!hdf5_describe_type(type, &typed, error))
+        return false;
+    if (hdf5_is_in_one_piece(value->object))
+        return open_stored(value, H5I_INVALID_HID, type, &typed, opened, error);
+    hid_t creation = H5Dget_create_plist(value->object);
+    bool ok = H5Pget_layout(creation) == H5D_VIRTUAL
+                  ? hdf5_open_virtual(value, creation, &typed, opened, error)
+                  : open_stored(value, creation, type, &typed, opened, error);
+    h5_close(creation);
+    return ok;
+}
+
+bool hdf5_open_dataset(hdf5_node *value, array **opened, io_error *error) {
+    if (H5Iget_type(value->object) != H5I_DATASET)
+        return array_fail_content(error, "a group or a datatype");
+    array *outermost = NULL;
+    hid_t type = H5Dget_type(value->object);
+    bool has_marks = value->has_attributes || H5Tget_class(type) == H5T_ENUM;
+    bool ok = open_by_layout(value, type, &outermost, error) &&
+              (!has_marks || hdf5_unpack(value, &outermost, error));
+    h5_close(type);
+    if (ok)
+        *opened = outermost;
+    else
+        array_close(outermost);
+    return ok;
 }

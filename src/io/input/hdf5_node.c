@@ -1,20 +1,56 @@
 #include "io/input/hdf5_node.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 #include "io/input/hdf5_attributes.h"
 #include "io/text.h"
 
 bool hdf5_fail_damaged(io_error *error) {
     const char *cause = h5_cause();
-    if (!strstr(cause, "bad version number"))
+    if (!strstr(cause, "version number"))
         return array_fail_damaged(error, cause);
     return io_fail(error, IO_BAD_DATA,
                    "is damaged, or too new for HDF5 %d.%d (%s); save it in an earlier format, or "
                    "build with a later HDF5",
                    H5_VERS_MAJOR, H5_VERS_MINOR, cause);
+}
+
+/* From version 3 on, the superblock marks a file that is open for writing, with SWMR or without. */
+static bool is_marked_open(int descriptor) {
+    enum { VERSION = 8, FLAGS = 11, WRITING = 1, SWMR_WRITING = 4 };
+    unsigned char head[FLAGS + 1];
+    for (off_t at = 0; pread(descriptor, head, sizeof head, at) == sizeof head;
+         at = at ? 2 * at : 512)
+        if (memcmp(head, "\x89HDF\r\n\x1a\n", VERSION) == 0)
+            return head[VERSION] >= 3 && (head[FLAGS] & (WRITING | SWMR_WRITING));
+    return false;
+}
+
+/* A lack of descriptors is the machine's fault, and must not be stored as the data's. */
+static bool fail_open(io_error *error) {
+    if (errno == EMFILE || errno == ENFILE)
+        return io_fail(error, IO_FAILURE, "cannot be opened: %s; raise ulimit -n", strerror(errno));
+    return io_fail(error, errno == EACCES ? IO_BAD_DATA : IO_FAILURE, "cannot be opened: %s",
+                   strerror(errno));
+}
+
+/* A writer holds HDF5's lock, where the file system has locks. */
+static bool check_closed(const char *name, io_error *error) {
+    int descriptor = open(name, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return fail_open(error);
+    bool is_locked = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    bool is_open = is_locked || is_marked_open(descriptor);
+    close(descriptor);
+    return !is_open || io_fail(error, IO_BAD_DATA, "is still open for writing; close it%s",
+                               is_locked ? " in the program that writes it"
+                                         : ", or after a crash run h5clear -s");
 }
 
 static herr_t add_member(hid_t group, const char *name, const H5L_info_t *info, void *members) {
@@ -33,22 +69,36 @@ static bool list_members(node *group, member_list *members, io_error *error) {
     return status == 0 || io_out_of_memory(error);
 }
 
-static bool fail_broken_link(hid_t group, const char *name, const H5L_info_t *link,
+/* HDF5 tells only of the last place in which it looked for the file. */
+static bool fail_lost_file(const hdf5_node *group, const char *file, const char *object,
+                           io_error *error) {
+    char path[FILE_PATH_SIZE];
+    file_under(path, "${ORIGIN}", group->files->items[group->base.id.file].name, file);
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || check_closed(path, error))
+        io_fail(error, IO_BAD_DATA, "cannot be opened; put that file beside this one");
+    return io_fail(error, error->kind, "is a link to %s in %s, which %s", object, file,
+                   error->message);
+}
+
+static bool fail_broken_link(const hdf5_node *group, const char *name, const H5L_info_t *link,
                              io_error *error) {
     char target[2 * PATH_MAX] = "";
     const char *file = "";
     const char *object = "";
+    int spare = open("/", O_RDONLY | O_CLOEXEC);
+    if (spare < 0 && (errno == EMFILE || errno == ENFILE))
+        return fail_open(error);
+    close(spare);
     if (link->u.val_size >= sizeof target ||
-        H5Lget_val(group, name, target, sizeof target - 1, H5P_DEFAULT) < 0)
+        H5Lget_val(group->object, name, target, sizeof target - 1, H5P_DEFAULT) < 0)
         return hdf5_fail_damaged(error);
     if (link->type == H5L_TYPE_SOFT)
         return io_fail(error, IO_BAD_DATA, "is a link to %s, which leads nowhere; mend the link",
                        target);
     if (H5Lunpack_elink_val(target, link->u.val_size, NULL, &file, &object) < 0)
         return hdf5_fail_damaged(error);
-    return io_fail(error, IO_BAD_DATA,
-                   "is a link to %s in %s, which cannot be opened; put that file beside this one",
-                   object, file);
+    return fail_lost_file(group, file, object, error);
 }
 
 static bool identify(hdf5_node *self) {
@@ -70,16 +120,18 @@ static bool identify(hdf5_node *self) {
 }
 
 /* After a link, which may have led into another file. */
-static bool locate_file(hdf5_node *self) {
+static bool locate_file(hdf5_node *self, io_error *error) {
     char name[PATH_MAX] = "";
     size_t index = 0;
     if (H5Fget_name(self->object, name, sizeof name) < 0 ||
         !file_set_add(self->files, name, &index))
-        return false;
-    if (index != self->base.id.file)
-        self->column_mark = NULL;
+        return hdf5_fail_damaged(error);
+    if (index == self->base.id.file)
+        return true;
+    self->column_mark = NULL;
     self->base.id.file = index;
-    return true;
+    return check_closed(name, error) ||
+           io_fail(error, error->kind, "is a link into %s, which %s", name, error->message);
 }
 
 static const node_methods METHODS;
@@ -116,8 +168,8 @@ static bool adopt(const hdf5_node *parent, hid_t object, bool is_linked, node **
                         .files = parent->files,
                         .column_mark = parent->column_mark,
                         .open = hdf5_open_dataset};
-    bool ok = identify(self) && (!is_linked || locate_file(self)) ? interpret(self, error)
-                                                                  : hdf5_fail_damaged(error);
+    bool ok = (identify(self) || hdf5_fail_damaged(error)) &&
+              (!is_linked || locate_file(self, error)) && interpret(self, error);
     if (ok && !is_placeholder(self))
         *adopted = &self->base;
     else
@@ -129,12 +181,27 @@ bool hdf5_adopt(const hdf5_node *parent, hid_t object, node **adopted, io_error 
     return adopt(parent, object, false, adopted, error);
 }
 
+/* A link may lead to another, and the file that holds that one is part of the input too. */
+// NOLINTBEGIN(readability-non-const-parameter)
+static herr_t add_referrer(const char *referrer, const char *group, const char *file,
+                           const char *object, unsigned *flags, hid_t access, void *context) {
+    (void)group, (void)file, (void)object, (void)flags, (void)access;
+    file_set *files = context;
+    size_t index = 0;
+    files->depth++;
+    file_set_add(files, referrer, &index);
+    files->depth--;
+    return 0;
+}
+// NOLINTEND(readability-non-const-parameter)
+
 /* A linked file would otherwise be opened with locking, and could not be one that is open. */
-static hid_t follow_link(hid_t group, const char *name) {
+static hid_t follow_link(const hdf5_node *group, const char *name) {
     hid_t file_access = h5_file_access();
     hid_t link_access = H5Pcreate(H5P_LINK_ACCESS);
     H5Pset_elink_fapl(link_access, file_access);
-    hid_t object = H5Oopen(group, name, link_access);
+    H5Pset_elink_cb(link_access, add_referrer, group->files);
+    hid_t object = H5Oopen(group->object, name, link_access);
     h5_close(link_access);
     h5_close(file_access);
     return object;
@@ -148,8 +215,8 @@ static bool open_child(node *group, const char *name, node **child, io_error *er
         return H5Lexists(parent->object, name, H5P_DEFAULT) == 0 || hdf5_fail_damaged(error);
     if (link.type == H5L_TYPE_HARD)
         return hdf5_adopt(parent, H5Oopen(parent->object, name, H5P_DEFAULT), child, error);
-    hid_t object = follow_link(parent->object, name);
-    return object < 0 ? fail_broken_link(parent->object, name, &link, error)
+    hid_t object = follow_link(parent, name);
+    return object < 0 ? fail_broken_link(parent, name, &link, error)
                       : adopt(parent, object, true, child, error);
 }
 
@@ -195,23 +262,29 @@ static void shrink_metadata_cache(hid_t access) {
     H5Pset_mdc_config(access, &cache);
 }
 
-bool hdf5_open_root(file_set *files, const char *column_mark, node **root, io_error *error) {
-    h5_start();
+bool hdf5_open_file(file_set *files, size_t index, const char *column_mark, node **root,
+                    io_error *error) {
+    if (!file_set_check(files, index, error) || !check_closed(files->items[index].name, error))
+        return false;
     hid_t access = h5_file_access();
     shrink_metadata_cache(access);
-    hid_t file = H5Fopen(files->items[0].name, H5F_ACC_RDONLY, access);
+    hid_t file = H5Fopen(files->items[index].name, H5F_ACC_RDONLY, access);
     h5_close(access);
     if (file < 0) {
         const char *cause = h5_cause();
         if (strstr(cause, "truncated"))
             return io_fail(error, IO_BAD_USAGE, "is truncated; copy or write it again");
-        if (strstr(cause, "open for write"))
-            return io_fail(error, IO_BAD_USAGE,
-                           "is still open for writing; close it, or after a crash run h5clear -s");
+        if (strstr(cause, "version number"))
+            return hdf5_fail_damaged(error);
         return io_fail(error, IO_BAD_USAGE, "cannot be opened as HDF5 (%s); write it again", cause);
     }
-    hdf5_node above = {.files = files, .column_mark = column_mark};
+    hdf5_node above = {.base.id.file = index, .files = files, .column_mark = column_mark};
     bool ok = hdf5_adopt(&above, H5Oopen(file, "/", H5P_DEFAULT), root, error);
     h5_close(file); /* it stays open as long as its objects do */
     return ok;
+}
+
+bool hdf5_open_root(file_set *files, const char *column_mark, node **root, io_error *error) {
+    h5_start();
+    return hdf5_open_file(files, 0, column_mark, root, error);
 }

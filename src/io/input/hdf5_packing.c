@@ -77,6 +77,8 @@ static bool read_packed(array *base, const block *to, io_error *error) {
     const packed *self = (packed *)base;
     if (!self->stored->read(self->stored, to, error))
         return false;
+    if (!base->info.missing_name) /* a virtual dataset learns it from its sources */
+        base->info.missing_name = self->stored->info.missing_name;
     size_t parts = to->entry_size / sizeof(double);
     double *entry = to->data;
     for (int64_t left = box_entries(&to->extent); left > 0; left--, entry += parts) {
@@ -312,6 +314,24 @@ static bool read_rule(packed *self, marked *data, io_error *error) {
     return ok && read_missing(self, data, MISSING, error) && read_missing(self, data, FILL, error);
 }
 
+/* A source keeps its marks, but leaves the scaling to a virtual dataset that has the same. */
+static bool leave_scaling(packed *self, hid_t packer, io_error *error) {
+    marked above = {.dataset = packer};
+    double scale = 1;
+    double offset = 0;
+    if (packer <= 0 || (self->scale == 1 && self->offset == 0))
+        return true;
+    bool same = hdf5_find_attributes(packer, NAMES, MARK_COUNT, above.has) &&
+                read_number(&above, SCALE, &scale, error) &&
+                read_number(&above, OFFSET, &offset, error) && (float)scale == (float)self->scale &&
+                (float)offset == (float)self->offset;
+    self->scale = 1;
+    self->offset = 0;
+    return same || io_fail(error, IO_BAD_DATA,
+                           "has another scale_factor or add_offset than the virtual dataset; "
+                           "remove them from the virtual one");
+}
+
 bool hdf5_unpack(const hdf5_node *value, array **wrapped, io_error *error) {
     marked data = {.dataset = value->object};
     if (!hdf5_find_attributes(data.dataset, NAMES, MARK_COUNT, data.has))
@@ -325,7 +345,8 @@ bool hdf5_unpack(const hdf5_node *value, array **wrapped, io_error *error) {
                    .scale = 1,
                    .low = -INFINITY,
                    .high = INFINITY};
-    if (!read_rule(&rule, &data, error))
+    if (!read_rule(&rule, &data, error) ||
+        (value->view && !leave_scaling(&rule, value->view->packer, error)))
         return false;
     if (rule.scale == 1 && rule.offset == 0 && rule.wrap == 0 && !rule.base.info.missing_name)
         return true;

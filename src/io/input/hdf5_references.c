@@ -39,12 +39,15 @@ void hdf5_interpret_references(hdf5_node *value) {
         return;
     array_info info = {0};
     io_error ignored; /* it then stays a value, which holds no numbers */
-    hid_t space = H5Dget_space(value->object);
-    if (hdf5_describe_space(space, &info, &ignored) && info.rank > 0 &&
-        hdf5_describe_storage(value, space, sizeof(hobj_ref_t), &info, &ignored)) {
+    hid_t space = hdf5_stored_space(value->object);
+    hid_t creation = H5Dget_create_plist(value->object);
+    if (H5Pget_external_count(creation) == 0 && H5Pget_layout(creation) != H5D_VIRTUAL &&
+        hdf5_describe_space(space, &info, &ignored) && info.rank > 0 &&
+        hdf5_describe_storage(value, creation, space, sizeof(hobj_ref_t), &info, &ignored)) {
         value->base.kind = NODE_LIST;
         value->base.length = array_entries(&info);
         value->element = open_referent;
     }
+    h5_close(creation);
     h5_close(space);
 }

@@ -11,4 +11,7 @@ hid_t hdf5_box_space(int rank, const box *shape);
 /* Selects `part` in a dataspace that stands for the box `within`. */
 bool hdf5_select_box(hid_t space, int rank, const box *part, const box *within);
 
+/* Deselects what lies outside the box. */
+bool hdf5_narrow_to_box(hid_t space, int rank, const box *part);
+
 #endif

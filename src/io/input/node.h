@@ -41,12 +41,16 @@ typedef struct {
     uint64_t file, address; /* the address is 0 if there can be no other route */
 } node_id;
 
+enum { EACH_ENTRY = -1 };
+
 /* Each format's struct starts with this one. A node is closed before its parent. */
 struct node {
     const node_methods *methods;
     node_kind kind;
     int64_t length; /* of a list */
     node_id id;
+    int stack_axis; /* for open_array(): each slice across it must have been written, at least in
+                       part; or EACH_ENTRY */
 };
 
 /* NULL is fine. */

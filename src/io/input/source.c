@@ -2,13 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "io/input/format.h"
+#include "io/input/missing.h"
 #include "io/input/walk.h"
 #include "io/sizes.h"
 
@@ -21,7 +20,9 @@ typedef struct {
 
 struct source {
     file_set files;
+    size_t file_count; /* when the sets were listed */
     int descriptor;
+    nspsd_side side;
     node *root;
     catalog sets;
     role_reader readers[ROLE_COUNT];
@@ -53,6 +54,8 @@ bool source_open(source **opened, const char *file, const source_options *option
     *opened = NULL;
     if (!input)
         return io_out_of_memory(error);
+    input->sets.files = &input->files;
+    input->side = options->side;
     if (!open_descriptor(input, file, error) ||
         !format_open_root(&input->files, input->descriptor, &input->root, error) ||
         !walk_file(&input->sets, input->root, options, error)) {
@@ -64,6 +67,8 @@ bool source_open(source **opened, const char *file, const source_options *option
     for (int role = 0; role < ROLE_COUNT; role++)
         input->readers[role].at.root = input->root;
     count_warnings(&input->sets);
+    input->files.is_complete = true;
+    input->file_count = input->files.count;
     *opened = input;
     return true;
 }
@@ -154,6 +159,8 @@ static array *open_array(source *input, const catalog_entry *entry, array_role r
     node *found = NULL;
     if (!cursor_seek(&reader->at, route, &found, error))
         return NULL;
+    if (found)
+        found->stack_axis = entry->set.arrays[role].count > 1 ? entry->places[role].stack_axis : 0;
     if (!found || found->kind != NODE_VALUE)
         io_fail(error, IO_BAD_DATA, "has vanished; do not change the file during a run");
     else if (!found->methods->open_array(found, &reader->opened, error))
@@ -161,31 +168,8 @@ static array *open_array(source *input, const catalog_entry *entry, array_role r
     return reader->opened;
 }
 
-static bool check_complete(const catalog_entry *entry, array_role role, const block *read,
-                           const char *missing_name, io_error *error) {
-    const array_place *place = &entry->places[role];
-    const double *values = read->data;
-    int64_t parts = (int64_t)(read->entry_size / sizeof(double));
-    int64_t count = parts * box_entries(&read->extent);
-    int64_t first = 0;
-    while (first < count && !isnan(values[first]))
-        first++;
-    if (first == count)
-        return true;
-    int64_t position[AXES];
-    first /= parts;
-    for (int axis = AXES - 1; axis >= 0; axis--) {
-        position[axis] = read->extent.start[axis] + first % read->extent.count[axis];
-        first /= read->extent.count[axis];
-    }
-    return io_fail(error, IO_BAD_DATA,
-                   "has a missing value (%s) at row %" PRId64 ", column %" PRId64
-                   " (from 0); fill it in, or drop that sample",
-                   missing_name, position[place->row_axis], position[place->col_axis]);
-}
-
-static bool read_block(source *input, const catalog_entry *entry, array_role role, const block *to,
-                       io_error *error) {
+static bool read_block(source *input, const catalog_entry *entry, array_role role,
+                       const sample_mask *mask, const block *to, io_error *error) {
     box whole = whole_box(entry, role);
     int64_t flat_offset = entry->places[role].flat_offset;
     if (flat_offset > 0)
@@ -195,9 +179,44 @@ static bool read_block(source *input, const catalog_entry *entry, array_role rol
     if (from && (memcmp(from->info.dims, whole.count, sizeof whole.count) != 0 ||
                  scalar_size(from->info.scalar) != to->entry_size))
         return io_fail(error, IO_BAD_DATA, "has changed; do not change the file during a run");
-    return from && from->read(from, to, error) &&
-           (!from->info.missing_name ||
-            check_complete(entry, role, to, from->info.missing_name, error));
+    return from && missing_read(from, &entry->places[role], mask, to, error);
+}
+
+/* Reads a block of X or B again, after a failure that its weights may excuse. */
+static bool read_masked(source *input, const catalog_entry *entry, array_role role, const block *to,
+                        io_error *error) {
+    const array_place *place = &entry->places[role];
+    int64_t vectors = entry->set.arrays[ROLE_SAMPLE_WEIGHTS].count;
+    if (error->kind != IO_BAD_DATA || role > ROLE_B || vectors == 0)
+        return false;
+    sample_mask mask = {.axis = input->side == NSPSD_SIDE_LEFT ? place->col_axis : place->row_axis};
+    if (vectors > entry->set.arrays[role].count)
+        return read_block(input, entry, role, &mask, to, error);
+    array_window window =
+        source_window(&entry->set, ROLE_SAMPLE_WEIGHTS, to->extent.start[0], to->extent.count[0]);
+    window.row = to->extent.start[mask.axis];
+    window.rows = to->extent.count[mask.axis];
+    block weights = {stored_box(&entry->places[ROLE_SAMPLE_WEIGHTS], &window), sizeof(double),
+                     malloc(source_window_bytes(&entry->set, ROLE_SAMPLE_WEIGHTS, &window))};
+    if (!weights.data)
+        return io_out_of_memory(error);
+    mask.weights = weights.data;
+    mask.stride = vectors > 1 ? window.rows : 0;
+    io_error own = {0};
+    bool ok = read_block(input, entry, ROLE_SAMPLE_WEIGHTS, NULL, &weights, &own) &&
+              read_block(input, entry, role, &mask, to, error);
+    if (own.kind == IO_FAILURE)
+        *error = own;
+    free(weights.data);
+    return ok;
+}
+
+/* Reading may have met a file that was not there before, and is no part of the identity. */
+static bool check_unchanged(const source *input, io_error *error) {
+    if (input->files.count > input->file_count)
+        return io_fail(error, IO_FAILURE, "cannot be trusted: %s changed during the run",
+                       input->files.items[input->file_count].name);
+    return file_set_check(&input->files, 0, error);
 }
 
 bool source_read(source *input, size_t set, array_role role, const array_window *window,
@@ -212,9 +231,11 @@ bool source_read(source *input, size_t set, array_role role, const array_window 
                 scalar_size(entry->set.arrays[role].scalar), buffer};
     box whole = whole_box(entry, role);
     box inside = box_intersection(&whole, &to.extent);
-    if (memcmp(&inside, &to.extent, sizeof inside) != 0)
-        io_fail(error, IO_FAILURE, "was asked for entries that it does not have");
-    else if (read_block(input, entry, role, &to, error))
+    bool ok = memcmp(&inside, &to.extent, sizeof inside) == 0
+                  ? read_block(input, entry, role, NULL, &to, error) ||
+                        read_masked(input, entry, role, &to, error)
+                  : io_fail(error, IO_FAILURE, "was asked for entries that it does not have");
+    if (check_unchanged(input, error) && ok)
         return true;
     if (error->kind == IO_FAILURE)
         return io_fail(error, IO_FAILURE, "%s: %s %s", input->files.items[0].name, route,
@@ -239,10 +260,6 @@ array_window source_panel(source *input, size_t set, array_role role, size_t byt
     return panel;
 }
 
-bool source_identity(const source *input, char identity[SOURCE_IDENTITY_SIZE], io_error *error) {
-    return file_set_hash(&input->files, identity, SOURCE_IDENTITY_SIZE, error);
-}
-
-bool source_uses_file(const source *input, const char *file) {
-    return file_set_has(&input->files, file);
+const file_set *source_files(const source *input) {
+    return &input->files;
 }

@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 #include "io/error.h"
+#include "io/input/files.h"
 
 /* With ORDER_COLUMN an n x m matrix has the HDF5 dims {m, n}. A stack's axis is always first. */
 typedef enum { ORDER_AUTO, ORDER_ROW, ORDER_COLUMN } storage_order;
@@ -86,6 +87,7 @@ nspsd_matrix source_view(const problem_set *set, array_role role, const array_wi
  * An absent array reads as nothing. NaN and infinity pass through. IO_BAD_DATA (a failed checksum,
  * a missing value) condemns only the problems that also fail when they are read alone; its
  * message, like a set's fault, names the dataset and leaves the file's name to the caller.
+ * What a sample of zero weight lacks reads as NaN.
  * Windows of any shape are fast if they sweep the array in order. */
 bool source_read(source *input, size_t set, array_role role, const array_window *window,
                  void *buffer, io_error *error);
@@ -94,13 +96,7 @@ bool source_read(source *input, size_t set, array_role role, const array_window 
  * where they fit in `bytes`, at least one entry, and never larger than `bytes` otherwise. */
 array_window source_panel(source *input, size_t set, array_role role, size_t bytes);
 
-enum { SOURCE_IDENTITY_SIZE = 40 };
-
-/* A hash of the bytes of the file and of those that it links to, as text. It does not depend on
- * their names or dates. It costs one pass over the files, so ask once and on one rank. */
-bool source_identity(const source *input, char identity[SOURCE_IDENTITY_SIZE], io_error *error);
-
-/* Whether `file` is the input, or a file that it links to, under any name. */
-bool source_uses_file(const source *input, const char *file);
+/* The file, and all that supply its data. Their hash is the input's identity. */
+const file_set *source_files(const source *input);
 
 #endif

@@ -162,15 +162,15 @@ int main(int argc, char **argv) {
     source_options options = read_options();
     source *input = NULL;
     io_error error;
-    char identity[SOURCE_IDENTITY_SIZE];
+    file_hashes identity;
     if (!source_open(&input, argv[1], &options, &error) ||
-        !source_identity(input, identity, &error)) {
+        !file_set_hash(source_files(input), &identity, &error)) {
         fprintf(stderr, "%s\n", error.message);
         source_close(input);
         return (int)error.kind;
     }
     printf("{");
-    print_text("identity", identity);
+    print_text("identity", identity.all);
     print_text("warning", source_warning(input));
     printf("\"sets\": [");
     for (size_t i = 0; i < source_set_count(input); i++)
