@@ -19,6 +19,9 @@ include(Libraries)
 
 add_subdirectory(src/linalg)
 add_subdirectory(src/solver)
+if(NSPSD_MPI)
+  add_subdirectory(src/mpi)
+endif()
 
 if(NSPSD_PROGRAM)
   foreach(folder io io/input io/output batch cli)

@@ -150,6 +150,7 @@ typedef struct {
     double holdout;         /* fraction of samples left out of the fit. Read when loading */
     nspsd_monitor monitor;
     void *monitor_context;
+    int certificate; /* keep the dual point, for nspsd_answer.dual */
 } nspsd_options;
 
 /* Fills the first `size` bytes of *options with the defaults, and sets options->size. */
@@ -172,7 +173,7 @@ typedef struct {
     size_t size;
     nspsd_status status;
     nspsd_method method;      /* the one that ran, never auto */
-    int64_t rank;             /* of X on the fitted, weighted samples; before any ridge */
+    int64_t rank;             /* of X on the fitted samples, after all weights, before a ridge */
     int64_t iterations;       /* eigendecompositions in the method; 0 for a closed form */
     double condition;         /* largest over least singular value kept */
     double residual;          /* |A X - B| over the fitted samples, without weights */
@@ -183,7 +184,16 @@ typedef struct {
     double shift;             /* sign * margin: A = Q M Q* + shift I */
     double seconds_reduce, seconds_iterate, seconds_complete;
     char message[NSPSD_MESSAGE_SIZE]; /* the cause or advice; often empty */
+    int noisy;                        /* A is mostly amplified noise, which a ridge would cure */
 } nspsd_result;
+
+/* The caller's arrays for the matrices of one answer. One without rows and columns is left out. */
+typedef struct {
+    size_t size;
+    nspsd_matrix a;    /* n x n; not for a factored answer */
+    nspsd_matrix q, m; /* n x q and q x q; only for a factored answer */
+    nspsd_matrix dual; /* the certificate, Hermitian and PSD: shaped like A, or like M */
+} nspsd_answer;
 
 #ifdef __cplusplus
 #define NSPSD_SIZED_INIT(type)                                                                     \
@@ -198,6 +208,7 @@ typedef struct {
 #endif
 #define NSPSD_PROBLEM_INIT NSPSD_SIZED_INIT(nspsd_problem)
 #define NSPSD_RESULT_INIT NSPSD_SIZED_INIT(nspsd_result)
+#define NSPSD_ANSWER_INIT NSPSD_SIZED_INIT(nspsd_answer)
 #define NSPSD_VERDICT_INIT NSPSD_SIZED_INIT(nspsd_verdict)
 
 /* ---- The columns of a result, for code that stores or shows all of them ---- */
@@ -252,7 +263,8 @@ NSPSD_API void nspsd_destroy(nspsd_solver *solver);
 NSPSD_API const char *nspsd_message(const nspsd_solver *solver);
 
 /* Checks and copies a problem, after which the caller may free its arrays. NSPSD_ERROR_DATA names
- * the matrix and the position (from 0). Collective. */
+ * the matrix and the position (from 0). A sample of zero weight may hold anything, and counts in no
+ * residual. Collective. */
 NSPSD_API nspsd_error nspsd_load(nspsd_solver *solver, const nspsd_problem *problem,
                                  const nspsd_options *options);
 
@@ -277,6 +289,10 @@ NSPSD_API int64_t nspsd_factor_order(int64_t n, int64_t m);
 NSPSD_API nspsd_error nspsd_get_factors(nspsd_solver *solver, const nspsd_matrix *q,
                                         const nspsd_matrix *m);
 
+/* Copies those matrices of the last run that *answer has a place for. The dual needs a run with
+ * options->certificate. Collective. */
+NSPSD_API nspsd_error nspsd_get_answer(nspsd_solver *solver, const nspsd_answer *answer);
+
 /* The last run's iterations, if options->history was set: *count values in each array. The
  * solver owns the arrays until its next run. Not collective. */
 NSPSD_API void nspsd_get_history(const nspsd_solver *solver, int64_t *count,
@@ -290,6 +306,16 @@ NSPSD_API void nspsd_get_history(const nspsd_solver *solver, int64_t *count,
 NSPSD_API nspsd_error nspsd_solve_stack(nspsd_solver *solver, int64_t count,
                                         const nspsd_problem *problem, const nspsd_options *options,
                                         const nspsd_matrix *a, nspsd_result *results);
+
+/* The same for every matrix of an answer: each is a stack, by its stack_stride. A is required. */
+NSPSD_API nspsd_error nspsd_solve_answers(nspsd_solver *solver, int64_t count,
+                                          const nspsd_problem *problem,
+                                          const nspsd_options *options, const nspsd_answer *answers,
+                                          nspsd_result *results);
+
+/* Whether one process solves a stack of such problems in vector lanes, which is many times faster.
+ * Only the shapes of *problem are read. */
+NSPSD_API int nspsd_takes_lanes(const nspsd_problem *problem, const nspsd_options *options);
 
 /* ---- Many samples: load X and B in panels, in memory that does not depend on m ---- */
 
@@ -341,6 +367,7 @@ typedef struct {
     double excess;                    /* objective, for X at its rank, minus a proven lower bound */
     double allowed;                   /* what tol, epsilon and rounding permit */
     char message[NSPSD_MESSAGE_SIZE]; /* what fails; empty if nothing does */
+    int64_t iterations;               /* that the lower bound took */
 } nspsd_verdict;
 
 /* Judges a candidate for the loaded problem: A = *m (n x n) if q is NULL, else Q M Q* + sign margin
@@ -349,6 +376,12 @@ typedef struct {
 NSPSD_API nspsd_error nspsd_check(nspsd_solver *solver, const nspsd_options *options,
                                   const nspsd_matrix *q, const nspsd_matrix *m,
                                   nspsd_verdict *verdict);
+
+/* The same for answer->a, or for its q and m. With its dual, that alone gives the lower bound, and
+ * nothing iterates unless rounding leaves the verdict in doubt. Without it, a search starts from the
+ * candidate. Collective. */
+NSPSD_API nspsd_error nspsd_check_answer(nspsd_solver *solver, const nspsd_options *options,
+                                         const nspsd_answer *answer, nspsd_verdict *verdict);
 
 /* ---- Projections in the Frobenius norm ---- */
 

@@ -71,7 +71,4 @@ static inline void la_widen_in_place(double *values, int n) {
 
 Space la_local_space(void);
 
-/* How libnspsd_mpi hands its back end to libnspsd, of the same release. Not for other callers. */
-NSPSD_API nspsd_solver *nspsd_internal_create(const Space *space);
-
 #endif

@@ -70,3 +70,7 @@ Matrix la_positive_factor(Pool *pool, Eigen *eigen) {
     int first = eigen->a.rows - eigen->positive;
     return la_clone(pool, LA_PLAIN, scaled_vectors(eigen, first, eigen->positive));
 }
+
+Matrix la_negative_factor(Pool *pool, Eigen *eigen) {
+    return la_clone(pool, LA_PLAIN, scaled_vectors(eigen, 0, eigen->a.rows - eigen->positive));
+}

@@ -21,7 +21,8 @@ void la_eigen(Eigen *eigen);
 /* plus <- the PSD part N+ of N = N+ - N-, both packed. The eigenpairs of N are kept. */
 void la_split(Eigen *eigen, const double *n, double *plus, bool single);
 
-/* A new F with F F* = N+, from the last decomposition, which was in double precision. */
+/* A new F with F F* = N+, or N-, from the last decomposition, which was in double precision. */
 Matrix la_positive_factor(Pool *pool, Eigen *eigen);
+Matrix la_negative_factor(Pool *pool, Eigen *eigen);
 
 #endif

@@ -174,3 +174,20 @@ void la_column_norms(Matrix a, double *norms) {
     for (int j = 0; j < a.cols; j++)
         norms[j] = sqrt(norms[j]);
 }
+
+void la_row_sizes(Matrix a, double *sizes) {
+    if (la_failed(a.space))
+        return;
+    memset(sizes, 0, (size_t)a.rows * sizeof *sizes);
+    Local local = la_local(a);
+    size_t width = la_width(a.type);
+    for (int j = 0; j < local.cols; j++) {
+        const double *entry = la_column(local, j);
+        for (int i = 0; i < local.rows; i++, entry += width) {
+            double *size = sizes + la_row_index(a, local, i);
+            double larger = fabs(entry[fabs(entry[0]) < fabs(entry[width - 1])]);
+            *size = larger > *size ? larger : *size;
+        }
+    }
+    la_reduce(a.space, LA_MAX, sizes, a.rows);
+}

@@ -55,15 +55,27 @@ static void accept_columns(Svd *svd, int kept) {
     la_release(&pool);
 }
 
-/* Removes from the remainder its parts along V, which are rounding errors. */
+/* Removes from the remainder its parts along V. They are small, but up to 1 / LEVEL_RANGE times the
+ * rounding of X, so they cannot be dropped: U turns by their angles, to first order, and V follows.
+ */
 static void deflate(Svd *svd) {
     Pool pool = {.space = svd->u.space};
     int done = svd->count;
     int left = svd->u.cols - done;
+    if (left == 0)
+        return;
     Matrix v = la_columns(svd->v, 0, done);
     Matrix remainder = la_columns(svd->v, done, left);
-    Matrix overlap = la_product(&pool, LA_ADJOINT, v, LA_PLAIN, remainder);
-    la_multiply(-1, LA_PLAIN, v, LA_PLAIN, overlap, 1, remainder);
+    Matrix u = la_columns(svd->u, 0, done);
+    Matrix u_left = la_columns(svd->u, done, left);
+    const double *inverse = la_powers(&pool, svd->sigma, done, -1);
+    Matrix angles = la_product(&pool, LA_ADJOINT, v, LA_PLAIN, remainder);
+    la_multiply(-1, LA_PLAIN, v, LA_PLAIN, angles, 1, remainder);
+    la_scale_rows(angles, inverse);
+    la_multiply(-1, LA_PLAIN, u, LA_PLAIN, angles, 1, u_left);
+    la_multiply(1, LA_PLAIN, u_left, LA_ADJOINT, angles, 1, u);
+    la_scale_rows(angles, inverse);
+    la_multiply(1, LA_PLAIN, remainder, LA_ADJOINT, angles, 1, v);
     la_release(&pool);
 }
 

@@ -70,13 +70,16 @@ double la_dot(Matrix a, Matrix b);
 double la_norm(Matrix a);
 /* For entries whose squares are in range. */
 void la_column_norms(Matrix a, double *norms);
+/* The largest real or imaginary part in each row, without its sign. */
+void la_row_sizes(Matrix a, double *sizes);
 
 /* ---- To and from the caller's arrays (transfer.c) ---- */
 
-/* to <- op(*from). A real source may fill a complex matrix. A value that is not finite is a data
- * error that names `name` and the position, with `first` added to the index of op(*from)'s column.
- */
-void la_import(const nspsd_matrix *from, Op op, Matrix to, const char *name, int64_t first);
+/* to <- op(*from). A real source may fill a complex matrix. */
+void la_import(const nspsd_matrix *from, Op op, Matrix to);
+/* A value of A that is not finite is a data error. It names `name` and the position in op(A), with
+ * `first` added to the index of A's column. */
+void la_require_finite(Matrix a, Op op, const char *name, int64_t first);
 /* *to <- op(from), which may be a view. */
 void la_export(Matrix from, Op op, const nspsd_matrix *to);
 /* Fills this rank's part of *to with NaN. Works after a failure, and is not collective. */

@@ -51,8 +51,9 @@ static void exchange(const nspsd_matrix *array, Matrix ours, bool inwards) {
     }
 }
 
-/* The least key 2 (row cols + col) + is_nan among entries that are not finite; else infinity. */
-static double first_fault(Matrix a) {
+/* The least key 2 position + is_nan among entries that are not finite, with positions counted
+ * along the rows of op(A); else infinity. */
+static double first_fault(Matrix a, Op op) {
     Local local = la_local(a);
     double least = INFINITY;
     for (int j = 0; j < local.cols; j++)
@@ -61,22 +62,24 @@ static double first_fault(Matrix a) {
             if (isfinite(value))
                 continue;
             double row = la_row_index(a, local, (int)(i / la_width(a.type)));
-            least = fmin(least, 2 * (row * a.cols + la_col_index(a, local, j)) + !isinf(value));
+            double col = la_col_index(a, local, j);
+            double position = op == LA_PLAIN ? row * a.cols + col : col * a.rows + row;
+            least = fmin(least, 2 * position + !isinf(value));
         }
     least = -least;
     la_reduce(a.space, LA_MAX, &least, 1);
     return -least;
 }
 
-static void require_finite(Matrix a, const char *name, int64_t first_row, int64_t first_col) {
+void la_require_finite(Matrix a, Op op, const char *name, int64_t first) {
     if (isfinite(la_dot(a, a)))
         return;
-    double key = first_fault(a);
+    double key = first_fault(a, op);
     if (isinf(key))
         return;
     int64_t position = (int64_t)key / 2;
-    long long row = position / a.cols + first_row;
-    long long col = position % a.cols + first_col;
+    long long row = op == LA_PLAIN ? position / a.cols : position / a.rows + first;
+    long long col = op == LA_PLAIN ? position % a.cols + first : position % a.rows;
     la_fail(a.space, NSPSD_ERROR_DATA, "%s has %s at row %lld, column %lld (counting from 0)", name,
             (int64_t)key % 2 ? "NaN" : "an infinite value", row, col);
 }
@@ -85,12 +88,11 @@ static bool is_whole(Matrix a) {
     return a.row0 == 0 && a.col0 == 0;
 }
 
-void la_import(const nspsd_matrix *from, Op op, Matrix to, const char *name, int64_t first) {
+void la_import(const nspsd_matrix *from, Op op, Matrix to) {
     Pool pool = {.space = to.space};
     bool direct = op == LA_PLAIN && is_whole(to);
     Matrix given = direct ? to : la_new(&pool, to.type, (int)from->rows, (int)from->cols);
     exchange(from, given, true);
-    require_finite(given, name, op == LA_PLAIN ? 0 : first, op == LA_PLAIN ? first : 0);
     if (!direct)
         la_add(1, op, given, 0, to);
     la_release(&pool);

@@ -1,6 +1,6 @@
 target_sources(nspsd_core PRIVATE
-  admm.c anderson.c answer.c arrays.c basis.c check.c complete.c complete_paper.c complete_psd.c
-  core.c data.c fgm.c iterate.c memory.c min_norm.c newton.c options.c path.c penalty.c project.c
-  proof.c published.c reduce.c run.c search.c solver.c stack.c stream.c weights.c)
-target_sources(nspsd_core PRIVATE columns.c)
+  admm.c anderson.c answer.c arrays.c basis.c bound.c check.c columns.c complete.c complete_paper.c
+  complete_psd.c core.c data.c fgm.c iterate.c memory.c methods.c min_norm.c newton.c options.c
+  path.c penalty.c project.c proof.c published.c reduce.c review.c ridge.c run.c search.c solver.c
+  stack.c stream.c structures.c weights.c)
 add_subdirectory(tiny)

@@ -2,42 +2,100 @@
 
 #include <math.h>
 
+#include "solver/structures.h"
+
 void answer_clear(Answer *answer) {
     la_release(&answer->pool);
     *answer = (Answer){.pool = answer->pool};
 }
 
-static void form_dense(Answer *answer, Matrix q, Matrix m) {
-    Pool pool = {.space = m.space};
-    Matrix left = la_product(&pool, LA_PLAIN, q, LA_PLAIN, m);
-    answer->m = la_product(&answer->pool, LA_PLAIN, left, LA_ADJOINT, q);
-    la_add_diagonal(answer->m, answer->shift, NULL);
-    la_release(&pool);
+/* A new op(Q) M op(Q)*. */
+static Matrix congruence(Pool *pool, Op op, Matrix q, Matrix m) {
+    Pool scratch = {.space = m.space};
+    Matrix left = la_product(&scratch, op, q, LA_PLAIN, m);
+    Matrix result = la_product(pool, LA_PLAIN, left, op == LA_PLAIN ? LA_ADJOINT : LA_PLAIN, q);
+    la_release(&scratch);
+    return result;
 }
 
-void answer_lift(Answer *answer, const Reduced *reduced, Matrix m, const Data *data,
+static void lift_dual(Answer *answer, Matrix q, Matrix lambda) {
+    int r = lambda.rows;
+    if (answer->factored) {
+        answer->dual = la_new(&answer->pool, q.type, q.cols, q.cols);
+        la_copy(lambda, la_view(answer->dual, 0, 0, r, r));
+    } else {
+        answer->dual = congruence(&answer->pool, LA_PLAIN, la_columns(q, 0, r), lambda);
+    }
+    la_symmetrise(answer->dual, 1);
+}
+
+void answer_lift(Answer *answer, const Reduced *reduced, Matrix m, Matrix lambda, const Data *data,
                  const nspsd_options *options) {
     Pool pool = {.space = m.space};
-    Matrix q = reduced->basis; /* a factored answer borrows it: both last until the next run */
     answer->factored = options->factored;
-    answer->shift = options->margin > 0 ? sign_of(options) * options->margin : 0;
+    answer->shift = shift_of(options);
+    /* A factored answer may borrow the basis: both last until the next run. */
+    Matrix q = row_weight_times(answer->factored ? &answer->pool : &pool, &data->l, TIMES_L_INVERSE,
+                                reduced->basis);
     la_scale(m, sign_of(options) * reduced->b_scale / reduced->x_scale);
-    if (data->l.kind != ROW_WEIGHT_NONE) {
-        q = la_clone(answer->factored ? &answer->pool : &pool, LA_PLAIN, q);
-        row_weight_apply(&data->l, TIMES_L_INVERSE, q);
-    }
     if (answer->factored) {
         answer->q = q;
         answer->m = la_clone(&answer->pool, LA_PLAIN, m);
     } else {
-        form_dense(answer, q, m);
+        answer->m = congruence(&answer->pool, LA_PLAIN, q, m);
+        la_add_diagonal(answer->m, answer->shift, NULL);
+    }
+    if (lambda.data) {
+        la_scale(lambda, reduced->b_scale);
+        lift_dual(answer, q, lambda);
     }
     la_release(&pool);
-    if (options->structure == NSPSD_STRUCTURE_PSD)
+    if (structure_of(options->structure)->hermitian)
         la_symmetrise(answer->m, 1);
     if (!isfinite(la_norm(answer->m)))
         la_fail(m.space, NSPSD_ERROR_DATA, "A overflows double precision: rescale X or B");
     answer->present = !la_failed(m.space);
+}
+
+/* One of the answer's matrices, on the first `order` vectors of the basis. */
+static Matrix pull_back(Pool *pool, const Answer *answer, Matrix m, const Reduced *reduced,
+                        const Data *data, int order) {
+    Pool scratch = {.space = pool->space};
+    Matrix turn =
+        row_weight_times(&scratch, &data->l, TIMES_L_ADJOINT, la_columns(reduced->basis, 0, order));
+    if (answer->factored)
+        turn = la_product(&scratch, LA_ADJOINT, answer->q, LA_PLAIN, turn);
+    Matrix result = congruence(pool, LA_ADJOINT, turn, m);
+    la_release(&scratch);
+    return result;
+}
+
+Matrix answer_reduced_m(Pool *pool, const Answer *answer, const Reduced *reduced, const Data *data,
+                        const nspsd_options *options) {
+    Pool scratch = {.space = pool->space};
+    Matrix m = answer->m;
+    if (!answer->factored && answer->shift != 0) {
+        m = la_clone(&scratch, LA_PLAIN, m);
+        la_add_diagonal(m, -answer->shift, NULL);
+    }
+    m = pull_back(pool, answer, m, reduced, data, reduced->q);
+    la_scale(m, sign_of(options) * reduced->x_scale / reduced->b_scale);
+    la_release(&scratch);
+    return m;
+}
+
+Matrix answer_reduced_dual(Pool *pool, const Answer *answer, const Reduced *reduced,
+                           const Data *data) {
+    Matrix lambda = pull_back(pool, answer, answer->dual, reduced, data, reduced->r);
+    la_scale(lambda, 1 / reduced->b_scale);
+    return lambda;
+}
+
+void answer_scale(Answer *answer, double factor) {
+    double shift = answer->factored ? 0 : answer->shift;
+    la_add_diagonal(answer->m, -shift, NULL);
+    la_scale(answer->m, factor);
+    la_add_diagonal(answer->m, shift, NULL);
 }
 
 /* |A X - B|, or |L (A X - B)| unless `l` is NULL. */
@@ -79,10 +137,22 @@ static double penalty(const Answer *answer, const Data *data, double ridge) {
            (answer->factored ? factored_norm(answer) : row_weight_norm(&data->l, answer->m));
 }
 
-double answer_misfit(const Answer *answer, const Data *data, Samples samples,
-                     const nspsd_options *options) {
-    double fitted = misfit(answer, samples, &data->l);
-    return hypot(fitted, penalty(answer, data, options->ridge));
+double answer_residual(const Answer *answer, const Data *data, Samples samples) {
+    return misfit(answer, samples, &data->l);
+}
+
+double answer_baseline(const Data *data, const nspsd_options *options) {
+    if (options->margin == 0)
+        return row_weight_norm(&data->l, data->fit.b);
+    Pool pool = {.space = data->pool.space};
+    Matrix difference = la_clone(&pool, LA_PLAIN, data->fit.b);
+    la_add(-shift_of(options), LA_PLAIN, data->fit.x, 1, difference);
+    double residual = row_weight_norm(&data->l, difference);
+    la_release(&pool);
+    double l_norm = data->l.kind == ROW_WEIGHT_FULL ? la_norm(data->l.factor) : 0;
+    for (int i = 0; data->l.kind != ROW_WEIGHT_FULL && i < data->n; i++)
+        l_norm = hypot(l_norm, data->l.diagonal ? data->l.diagonal[i] : 1);
+    return hypot(residual, sqrt(options->ridge) * options->margin * l_norm);
 }
 
 Fit answer_fit(const Answer *answer, const Data *data, const nspsd_options *options) {
@@ -90,8 +160,8 @@ Fit answer_fit(const Answer *answer, const Data *data, const nspsd_options *opti
     fit.holdout_residual = data->held.x.cols > 0 ? misfit(answer, data->held, NULL) : NAN;
     double b_norm = la_norm(data->plain.b);
     fit.relative_residual = fit.residual / (b_norm > 0 ? b_norm : 1);
-    bool weighted = data_has_sample_weights(data) || data->l.kind != ROW_WEIGHT_NONE;
-    fit.misfit = weighted ? answer_misfit(answer, data, data->fit, options)
-                          : hypot(fit.residual, penalty(answer, data, options->ridge));
+    fit.weighted = data_has_weights(data) ? answer_residual(answer, data, data->fit) : fit.residual;
+    fit.penalty = penalty(answer, data, options->ridge);
+    fit.misfit = hypot(fit.weighted, fit.penalty);
     return fit;
 }

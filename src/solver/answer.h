@@ -9,24 +9,39 @@ typedef struct {
     Pool pool;
     bool present, factored;
     Matrix q, m;
+    Matrix dual; /* Lambda, in the coordinates of m; without data if there is none */
     double shift;
 } Answer;
 
 typedef struct {
     double residual, relative_residual, holdout_residual;
-    double misfit; /* the root of the objective */
+    double weighted; /* the residual with all weights */
+    double penalty;  /* the root of the ridge's term */
+    double misfit;   /* the root of the objective */
 } Fit;
 
 void answer_clear(Answer *answer);
 
-/* Takes the reduced problem's M back to the caller's coordinates. M is lost. */
-void answer_lift(Answer *answer, const Reduced *reduced, Matrix m, const Data *data,
+/* Takes the reduced problem's M, and its r x r Lambda if that has data, back to the caller's
+ * coordinates. Both are lost. */
+void answer_lift(Answer *answer, const Reduced *reduced, Matrix m, Matrix lambda, const Data *data,
                  const nspsd_options *options);
+
+/* The way back: a new q x q M, and a new r x r Lambda. */
+Matrix answer_reduced_m(Pool *pool, const Answer *answer, const Reduced *reduced, const Data *data,
+                        const nspsd_options *options);
+Matrix answer_reduced_dual(Pool *pool, const Answer *answer, const Reduced *reduced,
+                           const Data *data);
+
+/* A <- shift I + factor (A - shift I) */
+void answer_scale(Answer *answer, double factor);
 
 Fit answer_fit(const Answer *answer, const Data *data, const nspsd_options *options);
 
-/* The root of the objective, for any weighted samples. */
-double answer_misfit(const Answer *answer, const Data *data, Samples samples,
-                     const nspsd_options *options);
+/* |L (A X - B)|, for any weighted samples. */
+double answer_residual(const Answer *answer, const Data *data, Samples samples);
+
+/* The root of the objective of A = shift I, the least A that is feasible. */
+double answer_baseline(const Data *data, const nspsd_options *options);
 
 #endif

@@ -38,6 +38,7 @@ Matrix receive(Pool *pool, const nspsd_matrix *from, const char *name, Scalar ty
         la_fail(pool->space, NSPSD_ERROR_DATA, "%s is complex, but the problem is real", name);
     Matrix copy = la_new(pool, type, rows, cols);
     if (!la_failed(pool->space))
-        la_import(from, LA_PLAIN, copy, name, 0);
+        la_import(from, LA_PLAIN, copy);
+    la_require_finite(copy, LA_PLAIN, name, 0);
     return copy;
 }

@@ -21,10 +21,13 @@ void basis_forget(Basis *basis) {
     basis->has_x = false;
 }
 
+bool basis_has_x(const Basis *basis, double floor, int order) {
+    return basis->has_x && basis->q.cols == order &&
+           (floor >= basis->floor || basis->svd.count == basis->svd.u.cols);
+}
+
 void basis_set_x(Basis *basis, Matrix x, double floor, int order) {
     int k = la_min(x.rows, x.cols);
-    if (basis->has_x && basis->q.cols == order && (floor >= basis->floor || basis->svd.count == k))
-        return;
     basis_forget(basis);
     basis->floor = floor;
     basis->q = la_new(&basis->x_pool, x.type, x.rows, order);

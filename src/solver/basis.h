@@ -21,7 +21,9 @@ typedef struct {
 
 Basis basis_new(Space *space);
 
-/* Decomposes X, unless that is done already for this floor and order q. */
+/* Whether X is decomposed already for this floor and order q. */
+bool basis_has_x(const Basis *basis, double floor, int order);
+
 void basis_set_x(Basis *basis, Matrix x, double floor, int order);
 
 /* Finishes Q and forms G. Returns B - B V V*, in `pool`; it has no columns where it is zero. */

@@ -68,7 +68,7 @@ static void fill_free_blocks(Search *search, Matrix f, Matrix m) {
     la_release(&pool);
 }
 
-static void complete_nspsd(Search *search, Matrix m) {
+void complete_nspsd(Search *search, Matrix m) {
     const Reduced *reduced = search->core->reduced;
     Pool pool = {.space = m.space};
     Matrix top = la_view(m, 0, 0, reduced->r, reduced->r);
@@ -85,11 +85,20 @@ static void complete_nspsd(Search *search, Matrix m) {
     la_release(&pool);
 }
 
-void complete(Search *search, Matrix m) {
-    if (la_failed(m.space) || search->core->reduced->r == 0)
-        return;
-    if (search->core->structure == NSPSD_STRUCTURE_PSD)
-        complete_psd(search, m);
-    else
-        complete_nspsd(search, m);
+Matrix complete(Pool *pool, Search *search) {
+    const Reduced *reduced = search->core->reduced;
+    if (search->whole.data)
+        return la_clone(pool, LA_PLAIN, search->whole);
+    Matrix m = la_new(pool, reduced->g.type, reduced->q, reduced->q);
+    if (!la_failed(m.space) && reduced->r > 0)
+        search->core->structure->complete(search, m);
+    return m;
+}
+
+bool completion_may_fall_short(const Search *search) {
+    const Core *core = search->core;
+    const Reduced *reduced = core->reduced;
+    double outside = la_norm(la_rows(reduced->g, reduced->r, reduced->q - reduced->r));
+    return outside * outside > core->negligible &&
+           (core->structure->hermitian || search->options->completion == NSPSD_COMPLETION_PAPER);
 }

@@ -9,8 +9,13 @@
 
 #include "solver/search.h"
 
-/* Fills m. If the infimum cannot be reached, updates the search's certificate and status. */
-void complete(Search *search, Matrix m);
+/* A new M. If the infimum cannot be reached, updates the search's certificate and status. */
+Matrix complete(Pool *pool, Search *search);
+
+/* Whether a singular H would leave the infimum out of reach. */
+bool completion_may_fall_short(const Search *search);
+
+void complete_nspsd(Search *search, Matrix m);
 
 /* The structure psd, where M must be Hermitian: E F* = Z. */
 void complete_psd(Search *search, Matrix m);

@@ -61,20 +61,40 @@ static double floor_within_budget(Search *search, double *raised) {
     return low > 0 ? low : floor;
 }
 
-/* |M| is about |Z S K|^2 / floor, for the kernel K. If rounding such an M would ruin the fit, the
- * floor goes on up, beyond the budget, until it costs as much as the rounding. */
+/* |O O* diag(dropped)|: with O = Z S K, this over the floor is what M makes of the part of X that
+ * was cut. */
+static double leak_of(const Reduced *reduced, Matrix o) {
+    Pool pool = {.space = o.space};
+    int count = 0;
+    while (count < o.rows && reduced->dropped[count] > 0)
+        count++;
+    Matrix image = la_product(&pool, LA_PLAIN, o, LA_ADJOINT, la_rows(o, 0, count));
+    la_scale_columns(image, reduced->dropped);
+    double leak = la_norm(image);
+    la_release(&pool);
+    return leak;
+}
+
+/* |M| is about |Z S K|^2 / floor, for the kernel K. Such an M may ruin the fit, by its rounding or
+ * on the part of X that was cut. Then the floor goes on up, beyond the budget, until it costs as
+ * much as that harm. */
 static double choose_floor(Search *search, Matrix z, Matrix kernel) {
-    const Reduced *reduced = search->core->reduced;
+    const Core *core = search->core;
+    const Reduced *reduced = core->reduced;
     Pool pool = {.space = z.space};
-    double *raised = la_vector(&pool, search->core->length);
+    double *raised = la_vector(&pool, core->length);
     double floor = floor_within_budget(search, raised);
-    double outside = la_norm(la_product(&pool, LA_PLAIN, z, LA_PLAIN, kernel));
+    Matrix outside = la_product(&pool, LA_PLAIN, z, LA_PLAIN, kernel);
+    double rounding = DBL_EPSILON * la_dot(outside, outside) * reduced->sigma[0];
+    double leak = leak_of(reduced, outside);
+    double gain = pow(reduced->b_norm, 2) - search->certificate.value - core->offset;
+    if (pow(leak / floor, 2) <= gain)
+        leak = 0;
     double cost = 0;
     while (!la_failed(z.space)) {
-        double rounding = DBL_EPSILON * outside * outside / floor * reduced->sigma[0];
+        double harm = leak + (rounding > MOST_ROUNDING * reduced->b_norm * floor ? rounding : 0);
         cost = cost_of_floor(search, floor, raised);
-        if (!(rounding > MOST_ROUNDING * reduced->b_norm && rounding * rounding > cost &&
-              floor > 0))
+        if (!(floor > 0 && pow(harm / floor, 2) > cost))
             break;
         floor *= 2;
     }

@@ -13,7 +13,7 @@ static const double ROUNDING = 1e-12; /* of |B| */
 LA_VECTORISED static double form_target(const Core *core, const double *row_sigma, Matrix target) {
     Local c = la_local(reduced_c(core->reduced));
     Local t = la_local(target);
-    bool psd = core->structure == NSPSD_STRUCTURE_PSD;
+    bool psd = core->structure->hermitian;
     double unreached = 0;
     for (int j = 0; j < t.cols; j++) {
         double sj = core->reduced->sigma[la_col_index(target, t, j)];
@@ -32,10 +32,10 @@ LA_VECTORISED static double form_target(const Core *core, const double *row_sigm
     return unreached;
 }
 
-static double weight(nspsd_structure structure, double si, double sj) {
+static double weight(bool hermitian, double si, double sj) {
     double product = 2 * si * sj;
     double squares = si * si + sj * sj;
-    return structure == NSPSD_STRUCTURE_PSD ? squares / product : product / squares;
+    return hermitian ? squares / product : product / squares;
 }
 
 LA_VECTORISED static void form_weights(const Core *core, const double *row_sigma, Matrix shape) {
@@ -45,7 +45,7 @@ LA_VECTORISED static void form_weights(const Core *core, const double *row_sigma
         double sj = core->reduced->sigma[la_col_index(shape, local, j)];
         size_t length = la_packed_column_length(shape, local, j);
         for (size_t i = 0; i < length; i++)
-            w[i] = weight(core->structure, row_sigma[i], sj);
+            w[i] = weight(core->structure->hermitian, row_sigma[i], sj);
         w += length;
     }
 }
@@ -53,7 +53,8 @@ LA_VECTORISED static void form_weights(const Core *core, const double *row_sigma
 Core core_new(Pool *pool, const Reduced *reduced, nspsd_structure structure) {
     Pool scratch = {.space = pool->space};
     Matrix target = la_clone(&scratch, LA_ADJOINT, reduced_c(reduced));
-    Core core = {.space = pool->space, .reduced = reduced, .structure = structure, .w_range = 1};
+    Core core = {.space = pool->space, .reduced = reduced, .w_range = 1};
+    core.structure = structure_of(structure);
     core.length = la_packed_length(target);
     core.w = la_vector(pool, core.length);
     core.t = la_vector(pool, core.length);
@@ -66,7 +67,7 @@ Core core_new(Pool *pool, const Reduced *reduced, nspsd_structure structure) {
     la_pack(target, NULL, core.t);
     if (reduced->r > 0)
         core.w_range =
-            weight(NSPSD_STRUCTURE_PSD, reduced->sigma[0], reduced->sigma[reduced->r - 1]);
+            weight(true, reduced->sigma[0], reduced->sigma[reduced->r - 1]);
     la_release(&scratch);
     return core;
 }
@@ -121,6 +122,14 @@ Certificate core_certify(const Core *core, const double *n, const double *y, dou
     double sums[] = {local.value, local.gap};
     la_reduce(core->space, LA_SUM, sums, 2);
     return (Certificate){sums[0], fmin(sums[0], sums[1])}; /* Lambda = 0 is feasible too */
+}
+
+double core_lower_bound(const Core *core, const double *lambda) {
+    double sum = 0;
+    for (size_t i = 0; i < core->length && !la_failed(core->space); i++)
+        sum -= lambda[i] * (lambda[i] / core->w[i] + 2 * core->t[i]);
+    sum = la_sum(core->space, sum);
+    return sum > 0 && isfinite(sum) ? sum : 0;
 }
 
 LA_VECTORISED double core_noise(const Core *core, const double *n, double epsilon) {

@@ -9,11 +9,12 @@
 #define NSPSD_SOLVER_CORE_H
 
 #include "solver/reduce.h"
+#include "solver/structures.h"
 
 typedef struct {
     Space *space;
     const Reduced *reduced;
-    nspsd_structure structure;
+    const Structure *structure;
     size_t length; /* of this rank's part of a packed matrix */
     Matrix shape;  /* r x r, without data */
     double *w, *t;
@@ -34,6 +35,9 @@ Core core_new(Pool *pool, const Reduced *reduced, nspsd_structure structure);
 double core_value(const Core *core, const double *y);
 /* For Lambda = rho N-. */
 Certificate core_certify(const Core *core, const double *n, const double *y, double rho);
+
+/* A lower bound on the value, from any PSD Lambda. */
+double core_lower_bound(const Core *core, const double *lambda);
 
 /* The gap that rounding errors of relative size `epsilon` in the split of n would cause. */
 double core_noise(const Core *core, const double *n, double epsilon);

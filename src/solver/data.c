@@ -64,6 +64,17 @@ int data_count_samples(const Data *data, const nspsd_problem *problem) {
     return la_failed(data->pool.space) ? 0 : (int)count;
 }
 
+void data_import(const Data *data, const nspsd_matrix *from, const char *name, const double *roots,
+                 int64_t first, Matrix to) {
+    if (la_failed(to.space))
+        return;
+    la_import(from, data->side, to);
+    for (int j = 0; roots && j < to.cols; j++)
+        if (roots[j] == 0)
+            la_scale(la_columns(to, j, 1), 0);
+    la_require_finite(to, data->side, name, first);
+}
+
 static Samples new_samples(Data *data, int count) {
     Samples samples = {.x = la_new(&data->pool, data->type, data->n, count)};
     samples.b = la_new(&data->pool, data->type, data->n, count);
@@ -90,9 +101,11 @@ void data_load(Data *data, const nspsd_problem *problem, const nspsd_options *op
     int fitted = (int)data->samples;
     data->all = new_samples(data, count);
     data->plain = samples_range(data->all, 0, fitted);
-    data->held = samples_range(data->all, fitted, count - fitted);
-    la_import(x, data->side, data->all.x, "X", 0);
     data->root_weights = sample_weights_load(&data->pool, &problem->sample_weights, count, 0);
+    data->used = sample_weights_count(data->root_weights, 0, fitted);
+    bool holds_any = sample_weights_count(data->root_weights, fitted, count) > 0;
+    data->held = samples_range(data->all, fitted, holds_any ? count - fitted : 0);
+    data_import(data, x, "X", data->root_weights, 0, data->all.x);
     data->fit = data->root_weights ? new_samples(data, fitted) : data->plain;
     weigh(data, data->plain.x, data->fit.x);
     data->l = row_weight_load(&data->pool, &problem->row_weights, data->type, data->n);
@@ -103,8 +116,7 @@ void data_load(Data *data, const nspsd_problem *problem, const nspsd_options *op
 
 void data_load_b(Data *data, const nspsd_matrix *b) {
     require_samples(data, b, "B", data->all.x.cols);
-    if (!la_failed(data->pool.space))
-        la_import(b, data->side, data->all.b, "B", 0);
+    data_import(data, b, "B", data->root_weights, 0, data->all.b);
     weigh(data, data->plain.b, data->fit.b);
     data->has_b = !la_failed(data->pool.space);
 }

@@ -17,7 +17,8 @@ typedef struct {
     Op side; /* takes the caller's X, B and A to ours, and back */
     int n;
     int64_t samples;      /* how many are fitted */
-    Samples all;          /* as given; not kept by a stream */
+    int64_t used;         /* how many of those have a weight above zero */
+    Samples all;          /* as given, but zero where the weight is; not kept by a stream */
     Samples plain, held;  /* the fitted samples, and those held out */
     Samples fit;          /* the fitted samples times the roots of their weights */
     double *root_weights; /* NULL without sample weights, or after a stream */
@@ -33,12 +34,17 @@ void data_begin(Data *data, Scalar type, int64_t n, int64_t m, const nspsd_optio
 /* Checks that a problem's X and B agree, and returns how many samples they hold. */
 int data_count_samples(const Data *data, const nspsd_problem *problem);
 
+/* to <- the caller's X or B, whose first sample has the number `first`. Samples whose root of the
+ * weight is zero are cleared, and the others must be finite. */
+void data_import(const Data *data, const nspsd_matrix *from, const char *name, const double *roots,
+                 int64_t first, Matrix to);
+
 void data_load(Data *data, const nspsd_problem *problem, const nspsd_options *options);
 void data_load_b(Data *data, const nspsd_matrix *b);
 void data_clear(Data *data);
 
-static inline bool data_has_sample_weights(const Data *data) {
-    return data->fit.x.data != data->plain.x.data;
+static inline bool data_has_weights(const Data *data) {
+    return data->fit.x.data != data->plain.x.data || data->l.kind != ROW_WEIGHT_NONE;
 }
 
 static inline Samples samples_range(Samples samples, int first, int count) {

@@ -53,7 +53,7 @@ static void restore_scale(Search *search) {
 void fgm(Search *search) {
     const Core *core = search->core;
     Pool pool = {.space = core->space};
-    Fgm state = {.search = search, .dual = core->structure == NSPSD_STRUCTURE_PSD};
+    Fgm state = {.search = search, .dual = core->structure->hermitian};
     state.last = la_vector(&pool, core->length);
     state.ahead = la_vector(&pool, core->length);
     double q = 1 / sqrt(core->w_range);

@@ -2,6 +2,7 @@
  * run, counted in entries. scripts/bench/memory.py compares it with real runs. */
 #include <math.h>
 
+#include "solver/methods.h"
 #include "solver/options.h"
 
 /* X and B are n x m, with k singular values. Q is n x q, and the core is r x r. */
@@ -19,17 +20,18 @@ static Shape shape_of(nspsd_scalar scalar, int64_t n, int64_t m, const nspsd_opt
                    .is_complex = scalar == NSPSD_COMPLEX,
                    .on_grid = ranks > 1,
                    .options = options_read(&unused, options)};
-    bool whole_space = shape.options.method == NSPSD_METHOD_PLAIN_FGM && !shape.options.factored;
+    bool whole_space = method_of(shape.options.method)->whole_space && !shape.options.factored;
     shape.k = fmin(shape.n, shape.m);
     shape.q = whole_space ? shape.n : (double)nspsd_factor_order(n, m);
     shape.r = shape.options.ridge > 0 ? shape.q : shape.k;
     return shape;
 }
 
-/* X and B, and what the SVD leaves: Q, V and Q* B V; and a sweep's path. */
+/* X and B, and what the SVD leaves: Q, V and Q* B V; a sweep's path; the dual. */
 static double kept(const Shape *s) {
     double path = s->options.warm_start ? 1.5 * s->r * s->r : 0;
-    return 2 * s->n * s->m + s->n * s->q + s->m * s->k + s->q * s->k + path;
+    double dual = s->options.certificate ? s->r * s->r : 0;
+    return 2 * s->n * s->m + s->n * s->q + s->m * s->k + s->q * s->k + path + dual;
 }
 
 static double reducing(const Shape *s) {
@@ -49,8 +51,7 @@ static double saved_iterate(const Shape *s) {
 
 /* The monitor may ask for the iterate. */
 static double iterating(const Shape *s) {
-    double method = s->options.method == NSPSD_METHOD_FGM ? 1 : 3.5;
-    return core(s) + saved_iterate(s) + method * s->r * s->r;
+    return core(s) + saved_iterate(s) + method_of(s->options.method)->squares * s->r * s->r;
 }
 
 static double completing(const Shape *s) {
@@ -59,7 +60,9 @@ static double completing(const Shape *s) {
 
 static double lifting(const Shape *s) {
     double answer = s->options.factored ? s->n * s->m : s->n * (s->q + s->n);
-    return s->q * s->r + saved_iterate(s) + s->q * s->q + answer;
+    double order = s->options.factored ? s->q : s->n;
+    double dual = s->options.certificate ? order * order : 0;
+    return s->q * s->r + saved_iterate(s) + s->q * s->q + answer + dual;
 }
 
 static bool is_beyond_32_bits(const Shape *s, int ranks) {

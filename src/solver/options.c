@@ -20,11 +20,6 @@ const char *nspsd_status_name(int status) {
     return NAME_IN(names, status);
 }
 
-const char *nspsd_structure_name(int structure) {
-    static const char *const names[] = {"nspsd", "psd"};
-    return NAME_IN(names, structure);
-}
-
 const char *nspsd_sign_name(int sign) {
     static const char *const names[] = {"positive", "negative"};
     return NAME_IN(names, sign);
@@ -33,11 +28,6 @@ const char *nspsd_sign_name(int sign) {
 const char *nspsd_side_name(int side) {
     static const char *const names[] = {"left", "right"};
     return NAME_IN(names, side);
-}
-
-const char *nspsd_method_name(int method) {
-    static const char *const names[] = {"auto", "admm", "fgm", "an-fgm", "plain-fgm"};
-    return NAME_IN(names, method);
 }
 
 const char *nspsd_completion_name(int completion) {
@@ -127,6 +117,16 @@ nspsd_options options_read(Space *space, const nspsd_options *given) {
     if (fault)
         la_fail(space, NSPSD_ERROR_ARGUMENT, "%s", fault);
     return with_defaults(fault ? NULL : given);
+}
+
+nspsd_answer places_read(Space *space, const nspsd_answer *given) {
+    nspsd_answer places = NSPSD_ANSWER_INIT;
+    if (given && given->size >= offsetof(nspsd_answer, dual) + sizeof(nspsd_matrix))
+        sized_copy(&places, given);
+    else
+        la_fail(space, NSPSD_ERROR_ARGUMENT,
+                "the answer is NULL or has no size: start from NSPSD_ANSWER_INIT");
+    return places;
 }
 
 nspsd_matrix nspsd_column_major(nspsd_scalar scalar, int64_t rows, int64_t cols, const void *data) {

@@ -11,4 +11,7 @@ void sized_copy(void *to, const void *from);
  * are an error of the space. */
 nspsd_options options_read(Space *space, const nspsd_options *given);
 
+/* Likewise for the places of an answer's matrices. */
+nspsd_answer places_read(Space *space, const nspsd_answer *given);
+
 #endif

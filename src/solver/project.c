@@ -3,7 +3,7 @@
 #include "linalg/packed.h"
 #include "solver/arrays.h"
 
-Projector projector_new(Pool *pool, nspsd_structure structure, Scalar type, int n) {
+Projector projector_new(Pool *pool, const Structure *structure, Scalar type, int n) {
     Projector projector = {.structure = structure, .eigen = la_eigen_new(pool, type, n)};
     projector.length = la_packed_length(projector.eigen.a);
     projector.hermitian = la_vector(pool, projector.length);
@@ -13,7 +13,7 @@ Projector projector_new(Pool *pool, nspsd_structure structure, Scalar type, int 
 
 void project(Projector *projector, Matrix a) {
     Matrix scratch = projector->eigen.a;
-    bool keeps_skew = projector->structure == NSPSD_STRUCTURE_NSPSD;
+    bool keeps_skew = !projector->structure->hermitian;
     la_add(0.5, LA_ADJOINT, a, 0, scratch);
     la_add(0.5, LA_PLAIN, a, 1, scratch);
     la_pack(scratch, NULL, projector->hermitian);
@@ -28,9 +28,11 @@ void project(Projector *projector, Matrix a) {
 
 static void project_once(nspsd_structure structure, Matrix a) {
     Pool pool = {.space = a.space};
-    if (!nspsd_structure_name((int)structure))
+    if (!structure_of(structure)) {
         la_fail(a.space, NSPSD_ERROR_ARGUMENT, "unknown structure");
-    Projector projector = projector_new(&pool, structure, a.type, a.rows);
+        return;
+    }
+    Projector projector = projector_new(&pool, structure_of(structure), a.type, a.rows);
     project(&projector, a);
     la_release(&pool);
 }

@@ -3,15 +3,16 @@
 #define NSPSD_SOLVER_PROJECT_H
 
 #include "linalg/eigen.h"
+#include "solver/structures.h"
 
 typedef struct {
-    nspsd_structure structure;
+    const Structure *structure;
     Eigen eigen;
     size_t length;
     double *hermitian, *plus; /* packed */
 } Projector;
 
-Projector projector_new(Pool *pool, nspsd_structure structure, Scalar type, int n);
+Projector projector_new(Pool *pool, const Structure *structure, Scalar type, int n);
 
 /* In place: the Hermitian part loses its negative eigenvalues, and for psd the skew part goes. */
 void project(Projector *projector, Matrix a);

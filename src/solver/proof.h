@@ -4,23 +4,36 @@
 #define NSPSD_SOLVER_PROOF_H
 
 #include "solver/answer.h"
+#include "solver/search.h"
 
 /* The most rounding in A X, relative to |B|, that an answer may carry, however large A is. */
 static const double MOST_ROUNDING = 1e-5;
 
 typedef struct {
     double least;        /* the root of a lower bound on the objective */
+    double reached;      /* the root of the objective of the search's M */
     double product_norm; /* |A| |X|, which sets the rounding in A X */
+    double fitted_norm;  /* |L A L*|, without what only an unattained infimum adds */
     double b_norm;
+    double condition; /* of the reduced X */
     int rank;
     bool unattained;
 } Proof;
 
+/* For a search that is over, and the reduced problem's M. */
+Proof proof_of(const Search *search, Matrix m);
+
+/* How far rounding may move a residual. */
+double proof_rounding(const Proof *proof);
+
 /* The largest root of the objective that counts as optimal. */
 double proof_limit(const Proof *proof, const nspsd_options *options);
 
-/* The root of the objective with X cut to its rank, for which optimality is stated. */
-double proof_misfit(const Proof *proof, const Answer *answer, const Data *data, const Basis *basis,
-                    const nspsd_options *options);
+/* The fit's weighted residual with X cut to its rank, for which optimality is stated. */
+double proof_cut_residual(const Proof *proof, const Answer *answer, const Fit *fit,
+                          const Data *data, const Basis *basis);
+
+/* Whether a misfit is above that of A = shift I, by more than the rounding of the two. */
+bool proof_is_worse(double misfit, double baseline, const Proof *proof);
 
 #endif

@@ -15,7 +15,7 @@ enum { BLOCK_ITERATIONS = 100, AN_FGM_ITERATIONS = 1000, PLAIN_FGM_ITERATIONS = 
 typedef struct {
     Matrix c;
     const double *sigma;
-    nspsd_structure structure;
+    const Structure *structure;
     int most_iterations;
     Search *search; /* counts the iterations; NULL for a block of the start */
 } Task;
@@ -40,11 +40,12 @@ static void set_core_point(Search *search, Matrix a) {
 /* A lower bound on the core's value, from the multiplier of one gradient step on the core. */
 static double lower_bound(Search *search, Matrix a) {
     const Core *core = search->core;
-    double lipschitz = core->structure == NSPSD_STRUCTURE_PSD ? core->w_range : 1;
+    double lipschitz = core->structure->hermitian ? core->w_range : 1;
     set_core_point(search, a);
     for (size_t i = 0; i < core->length && !la_failed(core->space); i++)
         search->n[i] = search->y[i] - core->w[i] * (search->y[i] - core->t[i]) / lipschitz;
     la_split(&search->eigen, search->n, search->y, false);
+    search_keep_dual(search, &search->eigen, lipschitz);
     Certificate step = core_certify(core, search->n, search->y, lipschitz);
     return step.value - step.gap;
 }
@@ -155,11 +156,11 @@ static void start_blocks(const Task *whole, Matrix a, int first, int count) {
     la_release(&pool);
 }
 
-void an_fgm(Search *search, Pool *pool) {
+void an_fgm(Search *search) {
     const Reduced *reduced = search->core->reduced;
     Task task = {reduced_c(reduced), reduced->sigma, search->core->structure, AN_FGM_ITERATIONS,
                  search};
-    Matrix a = la_new(pool, reduced->g.type, reduced->r, reduced->r);
+    Matrix a = la_new(search->pool, reduced->g.type, reduced->r, reduced->r);
     start_blocks(&task, a, 0, reduced->r);
     nesterov(&task, a);
     set_core_point(search, a);
@@ -171,8 +172,9 @@ void an_fgm(Search *search, Pool *pool) {
 }
 
 /* The iteration does not depend on the basis, so it runs in the one where X is diagonal. */
-void plain_fgm(Search *search, Matrix m) {
+void plain_fgm(Search *search) {
     const Reduced *reduced = search->core->reduced;
+    Matrix m = search->whole = la_new(search->pool, reduced->g.type, reduced->q, reduced->q);
     Task task = {reduced->g, reduced->sigma, search->core->structure, PLAIN_FGM_ITERATIONS, search};
     double trace = 0;
     double squares = 0;

@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "solver/methods.h"
+
 static const double LEAST_SIGMA = 1e-100; /* relative; keeps squares and weights in range */
 
 Reducer reducer_new(Space *space) {
@@ -34,6 +36,8 @@ static void normalise(Reduced *reduced, double unreached, double b_norm) {
     reduced->b_scale = power_of_two_near(b_norm);
     for (int i = 0; i < reduced->r; i++)
         reduced->sigma[i] /= reduced->x_scale;
+    for (int i = 0; i < reduced->q - reduced->r; i++)
+        reduced->dropped[i] /= reduced->x_scale;
     la_scale(reduced->g, 1 / reduced->b_scale);
     reduced->offset = pow(unreached / reduced->b_scale, 2);
     reduced->b_norm = b_norm / reduced->b_scale;
@@ -45,30 +49,38 @@ static int basis_order(const Data *data, const nspsd_options *options) {
     if (weighted_ridge && options->factored)
         la_fail(data->pool.space, NSPSD_ERROR_ARGUMENT,
                 "a factored answer cannot have both a ridge and row weights: A is not of low rank");
-    if (weighted_ridge || (options->method == NSPSD_METHOD_PLAIN_FGM && !options->factored))
+    if (weighted_ridge || (method_of(options->method)->whole_space && !options->factored))
         return data->n;
     return (int)nspsd_factor_order(data->n, data->fit.x.cols);
 }
 
-static void decompose(Reducer *reducer, const Data *data, double floor, int order) {
-    Basis *basis = &reducer->basis;
-    basis_set_x(basis, data->fit.x, floor, order);
-    if (basis->has_b)
-        return;
-    Pool pool = {.space = data->pool.space};
-    reducer->unreached = row_weight_norm(&data->l, basis_set_b(basis, data->fit.b, &pool));
-    la_release(&pool);
-    reducer->b_norm = row_weight_norm(&data->l, data->fit.b);
+static Matrix require_in_range(Matrix a) {
+    if (!isfinite(la_norm(a)))
+        la_fail(a.space, NSPSD_ERROR_DATA, "the weighted data overflow: rescale the row weight");
+    return a;
 }
 
-/* |L Q G| */
-static double lifted_norm(const Data *data, Matrix q, Matrix g) {
-    Pool pool = {.space = g.space};
-    bool weighted = data->l.kind != ROW_WEIGHT_NONE;
-    double norm =
-        row_weight_norm(&data->l, weighted ? la_product(&pool, LA_PLAIN, q, LA_PLAIN, g) : g);
+static Matrix weighted(Pool *pool, const Data *data, RowAction action, Matrix a) {
+    Matrix result = row_weight_times(pool, &data->l, action, a);
+    return data->l.kind == ROW_WEIGHT_NONE ? result : require_in_range(result);
+}
+
+/* L comes first, so that the SVD and the rank see X in the units that the user has chosen. */
+static void decompose(Reducer *reducer, const Data *data, double floor, int order) {
+    Pool pool = {.space = data->pool.space};
+    Basis *basis = &reducer->basis;
+    if (!basis_has_x(basis, floor, order)) {
+        Matrix x = weighted(&pool, data, TIMES_L_INVERSE_ADJOINT, data->fit.x);
+        reducer_forget(reducer);
+        basis_set_x(basis, x, floor, order);
+    }
     la_release(&pool);
-    return norm;
+    if (basis->has_b)
+        return;
+    Matrix b = weighted(&pool, data, TIMES_L, data->fit.b);
+    reducer->unreached = la_norm(basis_set_b(basis, b, &pool));
+    reducer->b_norm = la_norm(b);
+    la_release(&pool);
 }
 
 /* The problem for X at its rank, with the sign, the ridge and the margin applied.
@@ -76,13 +88,13 @@ static double lifted_norm(const Data *data, Matrix q, Matrix g) {
  * A ridge adds the samples (sqrt(ridge) e_j, 0). Rotating each against its (sigma_j e_j, g_j) gives
  * (hypot e_j, cosine g_j) and (0, sine g_j), so X does not grow. Returns the norm of all that M
  * cannot change. */
-static double apply_model(Pool *pool, Reduced *reduced, const Basis *basis, const Data *data,
+static double apply_model(Pool *pool, Reduced *reduced, const Basis *basis,
                           const nspsd_options *options) {
     int count = basis->svd.count;
     double root = sqrt(options->ridge);
     reduced->r = root > 0 ? reduced->q : reduced->rank;
     reduced->sigma = la_vector(pool, (size_t)reduced->r);
-    reduced->g = la_new(pool, data->type, reduced->q, reduced->r);
+    reduced->g = la_new(pool, basis->q.type, reduced->q, reduced->r);
     double *cosine = la_vector(pool, (size_t)reduced->rank);
     double *sine = la_vector(pool, (size_t)count);
     if (la_failed(pool->space))
@@ -90,6 +102,8 @@ static double apply_model(Pool *pool, Reduced *reduced, const Basis *basis, cons
     for (int j = 0; j < reduced->r; j++)
         reduced->sigma[j] = fmax(hypot(j < reduced->rank ? basis->svd.sigma[j] : 0, root),
                                  LEAST_SIGMA * reduced->sigma[0]);
+    for (int j = reduced->r; j < count; j++)
+        reduced->dropped[j - reduced->r] = basis->svd.sigma[j];
     for (int j = 0; j < count; j++)
         sine[j] = j < reduced->rank ? root / reduced->sigma[j] : 1;
     for (int j = 0; j < reduced->rank; j++)
@@ -103,39 +117,72 @@ static double apply_model(Pool *pool, Reduced *reduced, const Basis *basis, cons
     int first = root > 0 ? 0 : reduced->rank;
     Matrix lost = la_clone(&scratch, LA_PLAIN, la_columns(basis->g, first, count - first));
     la_scale_columns(lost, sine + first);
-    double unreached = lifted_norm(data, basis->q, lost);
+    double unreached = la_norm(lost);
     la_release(&scratch);
-    return hypot(unreached, root * options->margin * sqrt(data->n - reduced->q));
+    return hypot(unreached, root * options->margin * sqrt(basis->q.rows - reduced->q));
 }
 
-/* Reduces once more, from X <- L^-* Q Sigma and B <- L Q G. The rank stays that of X. */
-static double apply_row_weight(Reduced *reduced, Reducer *reducer, const RowWeight *l,
-                               double ridge) {
-    Pool pool = {.space = reduced->g.space};
+/* The samples [U Sigma, root L^-*] and [sign Q G, 0] - margin L L* X, for X at its rank. */
+static Samples weighted_samples(Pool *pool, const Basis *basis, int rank, const RowWeight *l,
+                                const nspsd_options *options) {
+    Matrix q = basis->q;
+    int added = options->ridge > 0 ? q.rows : 0;
+    Samples samples = {.x = la_new(pool, q.type, q.rows, rank + added)};
+    la_copy(la_columns(q, 0, rank), la_columns(samples.x, 0, rank));
+    la_scale_columns(la_columns(samples.x, 0, rank), basis->svd.sigma);
+    if (added > 0) {
+        la_add_diagonal(la_columns(samples.x, rank, added), sqrt(options->ridge), NULL);
+        row_weight_apply(l, TIMES_L_INVERSE_ADJOINT, la_columns(samples.x, rank, added));
+    }
+    samples.b = la_clone(pool, LA_PLAIN, samples.x);
+    la_scale(samples.b, -options->margin);
+    row_weight_apply(l, TIMES_L_ADJOINT, samples.b);
+    row_weight_apply(l, TIMES_L, samples.b);
+    la_multiply(sign_of(options), LA_PLAIN, q, LA_PLAIN, la_columns(basis->g, 0, rank), 1,
+                la_columns(samples.b, 0, rank));
+    return (Samples){require_in_range(samples.x), require_in_range(samples.b)};
+}
+
+/* As apply_model(), where a row weight meets a ridge or a margin: it takes a second reduction. */
+static double apply_weighted_model(Pool *pool, Reduced *reduced, Reducer *reducer,
+                                   const RowWeight *l, const nspsd_options *options) {
+    Pool scratch = {.space = pool->space};
+    const Basis *first = &reducer->basis;
     Basis *basis = &reducer->weighted.basis;
-    if (reducer->weighted.ridge != ridge || reducer->weighted.rank != reduced->rank)
-        basis_forget(basis);
-    reducer->weighted.ridge = ridge;
-    reducer->weighted.rank = reduced->rank;
-    Matrix x = la_clone(&pool, LA_PLAIN, la_columns(reduced->basis, 0, reduced->r));
-    la_scale_columns(x, reduced->sigma);
-    row_weight_apply(l, TIMES_L_INVERSE_ADJOINT, x);
-    Matrix b = la_product(&pool, LA_PLAIN, reduced->basis, LA_PLAIN, reduced->g);
-    row_weight_apply(l, TIMES_L, b);
-    if (!isfinite(la_norm(x)) || !isfinite(la_norm(b)))
-        la_fail(pool.space, NSPSD_ERROR_DATA, "the weighted data overflow: rescale the row weight");
-    basis_set_x(basis, x, 0, reduced->q);
-    double unreached = la_norm(basis_set_b(basis, b, &pool));
-    la_release(&pool);
-    if (la_failed(pool.space))
-        return 0;
+    int rank = reduced->rank;
+    Samples samples = weighted_samples(&scratch, first, rank, l, options);
+    if (reducer->weighted.ridge != options->ridge || reducer->weighted.rank != rank ||
+        !basis_has_x(basis, 0, reduced->q))
+        basis_set_x(basis, samples.x, 0, reduced->q);
+    reducer->weighted.ridge = options->ridge;
+    reducer->weighted.rank = rank;
+    double unreached = la_norm(basis_set_b(basis, samples.b, &scratch));
+    la_release(&scratch);
     reduced->r = basis->svd.count;
     reduced->basis = basis->q;
-    reduced->g = la_columns(reduced->g, 0, reduced->r);
-    la_copy(basis->g, reduced->g);
-    for (int j = 0; j < reduced->r; j++)
+    reduced->g = la_clone(pool, LA_PLAIN, basis->g);
+    reduced->sigma = la_vector(pool, (size_t)reduced->r);
+    for (int j = 0; reduced->sigma && j < reduced->r; j++)
         reduced->sigma[j] = fmax(basis->svd.sigma[j], LEAST_SIGMA * basis->svd.sigma[0]);
-    return unreached;
+    return hypot(unreached, la_norm(la_columns(first->g, rank, first->svd.count - rank)));
+}
+
+Spectrum reducer_spectrum(Pool *pool, const Reducer *reducer, const Data *data, int rank) {
+    const Basis *basis = &reducer->basis;
+    double *squares = la_vector(pool, (size_t)basis->svd.count);
+    double *energy = la_vector(pool, (size_t)basis->svd.count);
+    Matrix g = la_clone(pool, LA_PLAIN, basis->g);
+    if (la_failed(pool->space) || !isnormal(reducer->b_norm))
+        return (Spectrum){0};
+    la_scale(g, 1 / reducer->b_norm);
+    la_column_norms(g, energy);
+    double unreached = pow(reducer->unreached / reducer->b_norm, 2);
+    for (int j = 0; j < basis->svd.count; j++) {
+        squares[j] = pow(basis->svd.sigma[j] / basis->svd.sigma[0], 2);
+        energy[j] *= energy[j];
+        unreached += j < rank ? 0 : energy[j];
+    }
+    return (Spectrum){rank, squares, energy, unreached, (double)data->used};
 }
 
 Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_options *options) {
@@ -145,13 +192,16 @@ Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_optio
     const Basis *basis = &reducer->basis;
     const double *sigma = basis->svd.sigma;
     Reduced reduced = {.q = basis->q.cols, .basis = basis->q, .condition = 1};
+    reduced.dropped = la_vector(pool, (size_t)reduced.q);
     if (la_failed(pool->space))
         return reduced;
     while (reduced.rank < basis->svd.count && sigma[reduced.rank] > tolerance * sigma[0])
         reduced.condition = sigma[0] / sigma[reduced.rank++];
-    double unreached = hypot(reducer->unreached, apply_model(pool, &reduced, basis, data, options));
-    if (data->l.kind != ROW_WEIGHT_NONE && !la_failed(pool->space))
-        unreached = hypot(unreached, apply_row_weight(&reduced, reducer, &data->l, options->ridge));
+    bool diagonal = data->l.kind == ROW_WEIGHT_NONE || options->ridge + options->margin == 0;
+    double unreached =
+        hypot(reducer->unreached,
+              diagonal ? apply_model(pool, &reduced, basis, options)
+                       : apply_weighted_model(pool, &reduced, reducer, &data->l, options));
     double b_norm = fmax(reducer->b_norm, hypot(la_norm(reduced.g), unreached));
     if (!isfinite(b_norm))
         la_fail(pool->space, NSPSD_ERROR_DATA, "the data overflow: rescale X, B or the margin");

@@ -9,6 +9,7 @@
 
 #include "solver/basis.h"
 #include "solver/data.h"
+#include "solver/ridge.h"
 
 typedef struct {
     int r, q;
@@ -18,16 +19,17 @@ typedef struct {
     double b_norm;           /* of the data that G came from */
     double x_scale, b_scale; /* what sigma and G were divided by */
     Matrix basis; /* Q, borrowed: sign A = (b_scale / x_scale) L^-1 Q M Q* L^-* + margin I */
-    int rank;     /* of X */
+    int rank;     /* of L^-* X */
     double condition;
+    double *dropped; /* q - r values: the singular values that were cut, or zeros if not in Q */
 } Reduced;
 
 /* What is kept from one run to the next. */
 typedef struct {
-    Basis basis;
+    Basis basis;              /* of L^-* X and L B, which pose the problem for L A L* */
     double unreached, b_norm; /* |L (B - B V V*)| and |L B| */
     struct {
-        Basis basis; /* of L^-* X, once the ridge and the rank are applied */
+        Basis basis; /* of those with a ridge and a margin, which L keeps from being diagonal */
         double ridge;
         int rank;
     } weighted;
@@ -40,8 +42,15 @@ void reducer_forget(Reducer *reducer);
 /* The result lives in `pool`, and borrows from the reducer until its next use. */
 Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_options *options);
 
+/* That of the last reduction, at this rank and before any ridge, with sigma_1 = |L B| = 1. */
+Spectrum reducer_spectrum(Pool *pool, const Reducer *reducer, const Data *data, int rank);
+
 static inline double sign_of(const nspsd_options *options) {
     return options->sign == NSPSD_SIGN_POSITIVE ? 1 : -1;
+}
+
+static inline double shift_of(const nspsd_options *options) {
+    return options->margin > 0 ? sign_of(options) * options->margin : 0;
 }
 
 static inline Matrix reduced_c(const Reduced *reduced) {

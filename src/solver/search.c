@@ -18,7 +18,8 @@ double clock_seconds(void) {
 }
 
 Search search_new(Pool *pool, Core *core, const nspsd_options *options, double began) {
-    Search search = {.core = core, .options = options, .began = began};
+    Search search = {.pool = pool, .core = core, .options = options, .began = began};
+    search.method = method_of(options->method)->reported;
     search.eigen = la_eigen_new(pool, core->reduced->g.type, core->reduced->r);
     search.n = la_vector(pool, core->length);
     search.y = la_vector(pool, core->length);
@@ -109,6 +110,25 @@ Matrix search_factor(Pool *pool, Search *search) {
                    : la_clone(pool, LA_ADJOINT, la_rows(eigen->a, 0, eigen->positive));
     la_scale_rows(f, la_powers(pool, search->core->scale, f.rows, -1));
     return f;
+}
+
+void search_keep_dual(Search *search, Eigen *eigenpairs, double rho) {
+    const Core *core = search->core;
+    if (!search->dual.data || la_failed(core->space))
+        return;
+    Pool pool = {.space = core->space};
+    if (eigenpairs) { /* Y - N would carry the rounding of Y, which may be far larger */
+        la_full_gram(LA_PLAIN, la_negative_factor(&pool, eigenpairs), search->dual);
+    } else {
+        double *difference = search->best.n;
+        for (size_t i = 0; i < core->length; i++)
+            difference[i] = search->y[i] - search->n[i];
+        la_unpack_full(1, difference, search->dual);
+    }
+    core_undoing_factors(core, search->factors);
+    la_scale_both(search->dual, la_powers(&pool, search->factors, core->reduced->r, -1));
+    la_scale(search->dual, rho);
+    la_release(&pool);
 }
 
 static void remember(History *history, const nspsd_progress *progress) {

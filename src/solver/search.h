@@ -4,6 +4,7 @@
 
 #include "linalg/eigen.h"
 #include "solver/core.h"
+#include "solver/methods.h"
 
 /* Each iteration's objective and gap, in the caller's units. */
 typedef struct {
@@ -12,7 +13,8 @@ typedef struct {
     double *objective, *gap;
 } History;
 
-typedef struct {
+struct Search {
+    Pool *pool; /* for what lasts as long as the search */
     Core *core;
     const nspsd_options *options;
     double began;     /* when the run did, by clock_seconds() */
@@ -24,17 +26,19 @@ typedef struct {
     int64_t iterations;
     int idle; /* iterations since the best */
     nspsd_status status;
+    nspsd_method method;
     bool warm;           /* n holds a start */
     bool predicted;      /* by a path: it is likely to be close, and y holds its Y */
     bool single;         /* the next split is in single precision, and proves nothing */
     bool stopped;        /* by the monitor */
     bool has_eigenpairs; /* of n; else eigen.a holds the Cholesky factor of y */
-    Matrix skew;         /* a published method's own skew part; without data otherwise */
+    Matrix skew, whole;  /* a published method's own skew part, or its M; else without data */
+    Matrix dual;         /* r x r, borrowed: Lambda at the first scale; without data if unwanted */
     struct {
         double *n, *scale;
         double gap;
     } best;
-} Search;
+};
 
 double clock_seconds(void);
 
@@ -68,13 +72,8 @@ void search_require_eigenpairs(Search *search);
 /* A new F with F F* = H. */
 Matrix search_factor(Pool *pool, Search *search);
 
-/* The methods on the core. Each runs until the search is over. */
-void admm(Search *search);
-void fgm(Search *search);
-
-/* The published methods. an_fgm leaves its answer in the search, with the skew part in `pool`;
- * plain_fgm fills the whole of m, which needs no completion. */
-void an_fgm(Search *search, Pool *pool);
-void plain_fgm(Search *search, Matrix m);
+/* Fills search->dual, if it is wanted: with rho N- from the eigenpairs of n, or with Y - N if they
+ * are NULL. */
+void search_keep_dual(Search *search, Eigen *eigenpairs, double rho);
 
 #endif

@@ -1,10 +1,10 @@
 /* The public functions that make, load, run and read a solver. */
 #include "solver/solver.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "solver/create.h"
 #include "solver/options.h"
 
 nspsd_solver *nspsd_internal_create(const Space *space) {
@@ -83,15 +83,9 @@ nspsd_error nspsd_load_b(nspsd_solver *solver, const nspsd_matrix *b) {
 }
 
 void result_set_failed(const Space *space, nspsd_result *result) {
-    nspsd_result failed = {.size = sizeof failed,
-                           .status = NSPSD_INVALID,
-                           .method = NSPSD_METHOD_ADMM,
-                           .condition = NAN,
-                           .residual = NAN,
-                           .relative_residual = NAN,
-                           .holdout_residual = NAN,
-                           .objective = NAN,
-                           .gap = NAN};
+    nspsd_result failed;
+    nspsd_missing_result(&failed, sizeof failed);
+    failed.method = method_of(NSPSD_METHOD_AUTO)->reported;
     (void)snprintf(failed.message, sizeof failed.message, "%s", space->message);
     if (result)
         sized_copy(result, &failed);
@@ -137,6 +131,26 @@ nspsd_error nspsd_get_factors(nspsd_solver *solver, const nspsd_matrix *q, const
         deliver(solver->answer.q, LA_PLAIN, q, "Q");
         deliver(solver->answer.m, solver->data.side, m, "M");
     }
+    return solver->space.error;
+}
+
+nspsd_error nspsd_get_answer(nspsd_solver *solver, const nspsd_answer *answer) {
+    if (!solver_enter(solver))
+        return NSPSD_ERROR_ARGUMENT;
+    const Answer *ours = &solver->answer;
+    Op side = solver->data.side;
+    nspsd_answer places = places_read(&solver->space, answer);
+    require_answer(solver, ours->factored);
+    if (is_present(&places.a) && require_answer(solver, false))
+        deliver(ours->m, side, &places.a, "A");
+    if (is_present(&places.q) && require_answer(solver, true))
+        deliver(ours->q, LA_PLAIN, &places.q, "Q");
+    if (is_present(&places.m) && require_answer(solver, true))
+        deliver(ours->m, side, &places.m, "M");
+    if (is_present(&places.dual) && !ours->dual.data)
+        la_fail(&solver->space, NSPSD_ERROR_ARGUMENT, "the run kept no dual: set certificate");
+    else if (is_present(&places.dual))
+        deliver(ours->dual, LA_PLAIN, &places.dual, "the dual");
     return solver->space.error;
 }
 

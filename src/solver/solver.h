@@ -24,8 +24,11 @@ bool solver_enter(nspsd_solver *solver);
 /* Forgets the problem and all that came from it, but for the iterate. */
 void solver_unload(nspsd_solver *solver);
 
+/* Forgets the last run. False, with an error, if there is nothing to run. */
+bool solver_prepare(nspsd_solver *solver, const nspsd_options *options);
+
 /* Solves the loaded problem into solver->answer. *result is this release's. */
-Proof solver_run(nspsd_solver *solver, const nspsd_options *options, nspsd_result *result);
+void solver_run(nspsd_solver *solver, const nspsd_options *options, nspsd_result *result);
 
 /* Makes *result, of any release, or NULL, that of a problem that the space's error has ended. */
 void result_set_failed(const Space *space, nspsd_result *result);

@@ -24,15 +24,20 @@ static nspsd_error load(Stack *stack, int64_t index) {
 
 bool stack_solve_one(Stack *stack, int64_t index) {
     nspsd_solver *solver = stack->solver;
-    nspsd_matrix a = stack_matrix(stack->a, index);
+    nspsd_answer answer = stack->answers;
+    nspsd_matrix *places[] = {&answer.a, &answer.dual};
+    size_t count = sizeof places / sizeof(nspsd_matrix *);
+    for (size_t i = 0; i < count; i++)
+        *places[i] = stack_matrix(*places[i], index);
     nspsd_result *result = stack_result(stack, index);
     if (!load(stack, index) && !nspsd_run(solver, &stack->options, result) &&
-        !nspsd_get_a(solver, &a))
+        !nspsd_get_answer(solver, &answer))
         return true;
     result_set_failed(&solver->space, result);
     if (solver->space.error != NSPSD_ERROR_DATA)
         return false;
-    la_export_nan(&solver->space, &a);
+    for (size_t i = 0; i < count; i++)
+        la_export_nan(&solver->space, places[i]);
     return solver_enter(solver);
 }
 
@@ -45,7 +50,7 @@ bool stack_may_continue(Stack *stack) {
     return !la_failed(space);
 }
 
-static void require_arguments(Stack *stack, const nspsd_matrix *a) {
+static void require_arguments(Stack *stack) {
     Space *space = &stack->solver->space;
     const nspsd_matrix *x = &stack->problem.x;
     int64_t n = stack->options.side == NSPSD_SIDE_LEFT ? x->rows : x->cols;
@@ -53,10 +58,12 @@ static void require_arguments(Stack *stack, const nspsd_matrix *a) {
         la_fail(space, NSPSD_ERROR_ARGUMENT, "a stack keeps neither factors nor histories");
     if (stack->count < 0 || !stack->results || stack->results->size <= sizeof(size_t))
         la_fail(space, NSPSD_ERROR_ARGUMENT, "a stack needs a count, and results with their size");
-    else if (require_array(space, a, "A", n, n)) {
-        stack->a = *a;
+    else if (require_array(space, &stack->answers.a, "A", n, n))
         stack->result_size = stack->results->size;
-    }
+    if (is_present(&stack->answers.dual) && !stack->options.certificate)
+        la_fail(space, NSPSD_ERROR_ARGUMENT, "a place for the dual needs certificate");
+    else if (is_present(&stack->answers.dual))
+        require_array(space, &stack->answers.dual, "the dual", n, n);
 }
 
 static void solve_one_by_one(Stack *stack) {
@@ -67,7 +74,7 @@ static void solve_one_by_one(Stack *stack) {
 
 nspsd_error stack_solve(StackRoute *route, nspsd_solver *solver, int64_t count,
                         const nspsd_problem *problem, const nspsd_options *options,
-                        const nspsd_matrix *a, nspsd_result *results) {
+                        const nspsd_answer *answers, nspsd_result *results) {
     if (!solver_enter(solver))
         return NSPSD_ERROR_ARGUMENT;
     if (count == 0)
@@ -81,7 +88,8 @@ nspsd_error stack_solve(StackRoute *route, nspsd_solver *solver, int64_t count,
     stack.options = options_read(space, options);
     stack.options.warm_start = 0; /* it would make an answer depend on the one before */
     stack.problem = problem_read(space, problem);
-    require_arguments(&stack, a);
+    stack.answers = places_read(space, answers);
+    require_arguments(&stack);
     if (!la_failed(space) && tiny_covers(&stack))
         tiny_solve(&stack);
     else
@@ -89,9 +97,18 @@ nspsd_error stack_solve(StackRoute *route, nspsd_solver *solver, int64_t count,
     return space->error;
 }
 
+nspsd_error nspsd_solve_answers(nspsd_solver *solver, int64_t count, const nspsd_problem *problem,
+                                const nspsd_options *options, const nspsd_answer *answers,
+                                nspsd_result *results) {
+    StackRoute route = {.isa = tiny_widest_isa()};
+    return stack_solve(&route, solver, count, problem, options, answers, results);
+}
+
 nspsd_error nspsd_solve_stack(nspsd_solver *solver, int64_t count, const nspsd_problem *problem,
                               const nspsd_options *options, const nspsd_matrix *a,
                               nspsd_result *results) {
-    StackRoute route = {.isa = tiny_widest_isa()};
-    return stack_solve(&route, solver, count, problem, options, a, results);
+    nspsd_answer answers = NSPSD_ANSWER_INIT;
+    if (a)
+        answers.a = *a;
+    return nspsd_solve_answers(solver, count, problem, options, &answers, results);
 }

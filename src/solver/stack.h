@@ -18,7 +18,7 @@ typedef struct {
     int64_t count;
     nspsd_problem problem; /* the first; each matrix has its stack_stride */
     nspsd_options options;
-    nspsd_matrix a;
+    nspsd_answer answers; /* the first, likewise */
     nspsd_result *results; /* of the caller's release */
     size_t result_size;
     double began;
@@ -40,10 +40,10 @@ static inline nspsd_result *stack_result(const Stack *stack, int64_t index) {
     return result;
 }
 
-/* nspsd_solve_stack() by a given route. */
+/* nspsd_solve_answers() by a given route. */
 nspsd_error stack_solve(StackRoute *route, nspsd_solver *solver, int64_t count,
                         const nspsd_problem *problem, const nspsd_options *options,
-                        const nspsd_matrix *a, nspsd_result *results);
+                        const nspsd_answer *answers, nspsd_result *results);
 
 /* Solves one problem on the general path. Bad data goes into its result; any other error stays in
  * the solver's space, and the return value is false. */

@@ -81,9 +81,9 @@ static void add_panel(nspsd_solver *solver, int64_t first, const nspsd_problem *
     double *counts = solver->stream.counts;
     Samples samples = {.x = la_new(&pool, data->type, data->n, count)};
     samples.b = la_new(&pool, data->type, data->n, count);
-    la_import(&panel->x, data->side, samples.x, "X", first);
-    la_import(&panel->b, data->side, samples.b, "B", first);
     const double *roots = sample_weights_load(&pool, &panel->sample_weights, count, first);
+    data_import(data, &panel->x, "X", roots, first, samples.x);
+    data_import(data, &panel->b, "B", roots, first, samples.b);
     int fitted = (int)fmax(0, fmin(count, (double)(data->samples - first)));
     Samples fit = samples_range(samples, 0, fitted);
     absorb(solver, STREAM_HELD, samples_range(samples, fitted, count - fitted));
@@ -97,6 +97,8 @@ static void add_panel(nspsd_solver *solver, int64_t first, const nspsd_problem *
     if (!la_failed(pool.space)) {
         counts[STREAM_PLAIN] += fitted;
         counts[STREAM_HELD] += count - fitted;
+        counts[STREAM_USED] += sample_weights_count(roots, 0, fitted);
+        counts[STREAM_HELD_USED] += sample_weights_count(roots, fitted, count);
     }
     la_release(&pool);
 }
@@ -115,7 +117,7 @@ nspsd_error nspsd_stream_add(nspsd_solver *solver, int64_t first, const nspsd_pr
 
 /* A state is the counts, then each R. This gives part's R, or the state's end for STREAM_PARTS. */
 static int64_t state_offset(const Data *data, int part) {
-    return STREAM_PARTS + part * 4 * (int64_t)data->n * data->n * (int64_t)la_width(data->type);
+    return STREAM_COUNTS + part * 4 * (int64_t)data->n * data->n * (int64_t)la_width(data->type);
 }
 
 static nspsd_matrix state_factor(const Data *data, const double *state, int part) {
@@ -137,7 +139,7 @@ nspsd_error nspsd_stream_get_state(nspsd_solver *solver, double *state) {
     if (!enter_state(solver, state))
         return error_of(solver);
     for (int64_t i = 0; i < nspsd_stream_state_size(solver); i++)
-        state[i] = i < STREAM_PARTS ? solver->stream.counts[i] : 0;
+        state[i] = i < STREAM_COUNTS ? solver->stream.counts[i] : 0;
     for (int part = 0; part < STREAM_PARTS; part++) {
         nspsd_matrix place = state_factor(&solver->data, state, part);
         if (state[part] > 0)
@@ -157,9 +159,10 @@ nspsd_error nspsd_stream_merge(nspsd_solver *solver, const double *state) {
         nspsd_matrix given = state_factor(data, state, part);
         Matrix r = receive(&pool, &given, "the state", data->type, 2 * data->n, 2 * data->n);
         absorb(solver, part, samples_of(&pool, r));
-        solver->stream.counts[part] += state[part];
         la_release(&pool);
     }
+    for (int i = 0; i < STREAM_COUNTS; i++)
+        solver->stream.counts[i] += state[i];
     return solver->space.error;
 }
 
@@ -189,7 +192,8 @@ nspsd_error nspsd_stream_end(nspsd_solver *solver, const nspsd_matrix *row_weigh
     require_all_samples(solver);
     data->plain = finish_part(solver, STREAM_PLAIN);
     data->fit = counts[STREAM_WEIGHTED] > 0 ? finish_part(solver, STREAM_WEIGHTED) : data->plain;
-    data->held = counts[STREAM_HELD] > 0 ? finish_part(solver, STREAM_HELD)
+    data->used = (int64_t)counts[STREAM_USED];
+    data->held = counts[STREAM_HELD_USED] > 0 ? finish_part(solver, STREAM_HELD)
                                          : samples_range(data->plain, 0, 0);
     stream_clear(&solver->stream);
     data->l = row_weight_load(&data->pool, row_weights, data->type, data->n);

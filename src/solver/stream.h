@@ -9,12 +9,15 @@
 /* The parts of Data that are accumulated. */
 enum { STREAM_PLAIN, STREAM_WEIGHTED, STREAM_HELD, STREAM_PARTS };
 
+/* Beside the samples in each part, it counts the fitted and the held whose weight is above zero. */
+enum { STREAM_USED = STREAM_PARTS, STREAM_HELD_USED, STREAM_COUNTS };
+
 typedef struct {
     Pool pool;
     bool open;
     int64_t total;
     Matrix factors[STREAM_PARTS]; /* R, 2n x 2n; no data until the part has samples */
-    double counts[STREAM_PARTS];  /* samples in each */
+    double counts[STREAM_COUNTS];
 } Stream;
 
 void stream_clear(Stream *stream);

@@ -46,6 +46,13 @@ double *sample_weights_load(Pool *pool, const nspsd_matrix *weights, int count, 
     return roots;
 }
 
+int sample_weights_count(const double *roots, int first, int end) {
+    int count = end - first;
+    for (int i = first; roots && i < end; i++)
+        count -= roots[i] == 0;
+    return count;
+}
+
 static RowWeight load_diagonal(Pool *pool, const nspsd_matrix *l, int n) {
     RowWeight weight = {.kind = ROW_WEIGHT_DIAGONAL};
     weight.diagonal = load_vector(pool, l, "row weight", n, 0);
@@ -59,14 +66,29 @@ static RowWeight load_diagonal(Pool *pool, const nspsd_matrix *l, int n) {
     return weight;
 }
 
+/* The condition number of L with its columns at one size, as units make no weight singular. */
+static double balanced_condition(const RowWeight *l) {
+    Pool pool = {.space = l->factor.space};
+    Matrix factor = la_clone(&pool, LA_PLAIN, l->factor);
+    Matrix inverse = la_clone(&pool, LA_PLAIN, l->inverse);
+    la_scale_columns(factor, l->reciprocal);
+    la_scale_rows(inverse, l->diagonal);
+    double condition = la_norm(factor) * la_norm(inverse);
+    la_release(&pool);
+    return condition;
+}
+
 static RowWeight load_full(Pool *pool, const nspsd_matrix *l, Scalar type, int n) {
     Pool scratch = {.space = pool->space};
     RowWeight weight = {.kind = ROW_WEIGHT_FULL, .factor = la_new(pool, type, n, n)};
     la_qr(receive(&scratch, l, "the row weight", type, n, n), &weight.factor, false);
+    weight.diagonal = la_vector(pool, (size_t)n);
+    la_row_sizes(la_clone(&scratch, LA_ADJOINT, weight.factor), weight.diagonal);
     la_release(&scratch);
+    weight.reciprocal = la_powers(pool, weight.diagonal, n, -1);
     weight.inverse = la_new(pool, type, n, n);
     la_invert_triangle(weight.factor, weight.inverse);
-    if (!(la_norm(weight.factor) * la_norm(weight.inverse) < 0.1 / DBL_EPSILON))
+    if (!(balanced_condition(&weight) < 0.1 / DBL_EPSILON))
         la_fail(pool->space, NSPSD_ERROR_DATA, "the row weight is singular to working precision");
     return weight;
 }
@@ -84,23 +106,28 @@ RowWeight row_weight_load(Pool *pool, const nspsd_matrix *l, Scalar type, int n)
 }
 
 void row_weight_apply(const RowWeight *l, RowAction action, Matrix a) {
+    bool inverts = action == TIMES_L_INVERSE || action == TIMES_L_INVERSE_ADJOINT;
     if (l->kind == ROW_WEIGHT_DIAGONAL)
-        la_scale_rows(a, action == TIMES_L ? l->diagonal : l->reciprocal);
+        la_scale_rows(a, inverts ? l->reciprocal : l->diagonal);
     if (l->kind != ROW_WEIGHT_FULL)
         return;
     Pool pool = {.space = a.space};
-    Op op = action == TIMES_L_INVERSE_ADJOINT ? LA_ADJOINT : LA_PLAIN;
-    la_copy(la_product(&pool, op, action == TIMES_L ? l->factor : l->inverse, LA_PLAIN, a), a);
+    Op op = action == TIMES_L || action == TIMES_L_INVERSE ? LA_PLAIN : LA_ADJOINT;
+    la_copy(la_product(&pool, op, inverts ? l->inverse : l->factor, LA_PLAIN, a), a);
     la_release(&pool);
+}
+
+Matrix row_weight_times(Pool *pool, const RowWeight *l, RowAction action, Matrix a) {
+    if (l->kind == ROW_WEIGHT_NONE)
+        return a;
+    Matrix copy = la_clone(pool, LA_PLAIN, a);
+    row_weight_apply(l, action, copy);
+    return copy;
 }
 
 double row_weight_norm(const RowWeight *l, Matrix a) {
     Pool pool = {.space = a.space};
-    if (l->kind != ROW_WEIGHT_NONE) {
-        a = la_clone(&pool, LA_PLAIN, a);
-        row_weight_apply(l, TIMES_L, a);
-    }
-    double norm = la_norm(a);
+    double norm = la_norm(row_weight_times(&pool, l, TIMES_L, a));
     la_release(&pool);
     return norm;
 }

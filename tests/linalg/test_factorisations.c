@@ -10,7 +10,7 @@
 static Matrix load(Pool *pool, Dense a) {
     nspsd_matrix shared = share(a);
     Matrix loaded = la_new(pool, a.is_complex ? LA_COMPLEX : LA_DOUBLE, a.rows, a.cols);
-    la_import(&shared, LA_PLAIN, loaded, "A", 0);
+    la_import(&shared, LA_PLAIN, loaded);
     return loaded;
 }
 

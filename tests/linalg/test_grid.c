@@ -26,7 +26,7 @@ static Grid *the_grid(void) {
 static Matrix spread(Pool *pool, Dense a) {
     Matrix spread = la_new(pool, a.is_complex ? LA_COMPLEX : LA_DOUBLE, a.rows, a.cols);
     nspsd_matrix mine = share(a);
-    la_import(&mine, LA_PLAIN, spread, "A", 0);
+    la_import(&mine, LA_PLAIN, spread);
     return spread;
 }
 

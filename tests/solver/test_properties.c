@@ -98,7 +98,7 @@ static void psd_approaches_an_infimum_that_it_cannot_reach(void **state) {
         options.epsilon = 1e-3;
         Solved loose = run(11, is_complex, &options);
         assert_int_equal(close.result.status, NSPSD_UNATTAINED);
-        assert_non_null(strstr(close.result.message, "--ridge"));
+        assert_non_null(strstr(close.result.message, "ridge"));
         assert_feasible(close.a, options.structure);
         assert_close(objective(loose, x, b) / objective(close, x, b) - 1, 0.9e-3, 0.1e-3);
         assert_true(objective(loose, x, b) - loose.result.gap <= objective(close, x, b));
@@ -159,7 +159,7 @@ static void an_answer_beyond_double_precision_is_not_called_a_success(void **sta
     nspsd_options options = options_for(NSPSD_STRUCTURE_PSD);
     Solved solved = solve(x, b, &options);
     assert_int_equal(solved.result.status, NSPSD_UNCERTIFIED);
-    assert_non_null(strstr(solved.result.message, "--ridge"));
+    assert_non_null(strstr(solved.result.message, "ridge"));
     assert_feasible(solved.a, options.structure);
     assert_true(residual(solved.a, x, b) < norm(b));
 }

@@ -5,6 +5,7 @@
 
 #include "linalg/backend.h"
 #include "linalg/grid/scalapack.h"
+#include "nspsd/nspsd_mpi.h"
 
 typedef enum { USE_SCALAPACK, USE_ELPA, USE_FASTER } Eigensolver;
 
@@ -48,6 +49,8 @@ static inline size_t grid_share(const Space *space, int count, Axis axis) {
 
 extern const Backend grid_backend;
 
+/* Takes over `state`, zeroed and from the heap, which grid_destroy() frees. */
+Space grid_open(Grid *state, MPI_Comm comm, const nspsd_grid *grid);
 void grid_destroy(Space *space);
 void grid_add(double alpha, Op op, Matrix a, double beta, Matrix b);
 

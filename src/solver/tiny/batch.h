@@ -22,6 +22,12 @@ typedef struct {
     Entry *u, *c;                       /* n x n */
     Real *sigma, *inverse_root;         /* sigma, and its power -1/2 */
     Real x_scale, b_scale;              /* sigma is over the first, and C over the second */
+    struct {
+        Real squares[TINY_MOST_ORDER], energy[TINY_MOST_ORDER];
+        Real unreached, samples;
+        Real x_squares, b_squares; /* the units of the others */
+    } spectrum;                    /* before the ridge, as solver/ridge.h has it */
+    Real baseline;                 /* the objective of A = margin I */
     Real offset, condition;             /* the offset is over b_scale^2, as the core's value is */
     Real *w, *inverse_w, *t;            /* the core, packed */
     Real *point, *y, *step, *damping;   /* packed: N, its PSD part, D, and 1 / (W + rho) */
@@ -52,7 +58,7 @@ static inline void lay_out(Batch *batch, const TinyTask *task, Arena *arena) {
     batch->task = task;
     batch->n = n;
     batch->products = 0;
-    batch->psd = task->options->structure == NSPSD_STRUCTURE_PSD;
+    batch->psd = task->hermitian;
     int data = TINY_WIDTH * n * task->m;
     int matrix = TINY_WIDTH * n * n;
     int packed = packed_length(n);

@@ -76,12 +76,30 @@ static inline Squares misfit(Batch *batch, int first, int end) {
     return sums;
 }
 
-/* The lanes where A's own objective is, to rounding, the one that the core has certified. */
+/* The lanes where A's own objective is, to rounding, the one that the core has certified, and no
+ * worse than that of A = margin I. */
 static inline Mask keeps_promise(const Batch *batch, Real objective, Real a_squares) {
     double slack = 1 + batch->task->options->tol / 8;
     Real promised = batch->b_scale * root((batch->value + batch->offset) * slack + NEGLIGIBLE);
     Real rounding = 2 * DBL_EPSILON * (root(a_squares) * batch->x_scale + 4 * batch->b_scale);
-    return root(objective) <= promised + rounding;
+    return (root(objective) <= promised + rounding) &
+           (objective <= batch->baseline * (1 + 32 * DBL_EPSILON));
+}
+
+static inline void look_for_noise(const Batch *batch, Real a_squares, Real residual_squares,
+                                  bool *noisy) {
+    Real norm = a_squares * batch->spectrum.x_squares;
+    Real b_squares = batch->spectrum.b_squares;
+    Mask suspect = batch->good & (norm > RIDGE_SUSPECT_NORM * RIDGE_SUSPECT_NORM * b_squares);
+    for (int lane = 0; lane < LANES; lane++) {
+        noisy[lane] = false;
+        if (!suspect[lane])
+            continue;
+        double values[2 * TINY_MOST_ORDER];
+        Spectrum spectrum = lane_spectrum(batch, lane, values);
+        noisy[lane] = ridge_finds_noise(&spectrum, sqrt(norm[lane] / b_squares[lane]),
+                                        sqrt(residual_squares[lane] / b_squares[lane]));
+    }
 }
 
 static inline void store(double *to, Real value) {
@@ -97,11 +115,12 @@ static inline void complete_lanes(Batch *batch, TinyOutcome *outcome) {
     Real objective = fit.weighted + task->options->ridge * a_squares;
     batch->good &= is_well_scaled(fit.b) & (fit.plain + held < WIDEST_SQUARE) &
                    keeps_promise(batch, objective, a_squares);
+    look_for_noise(batch, a_squares, fit.weighted, outcome->noisy);
     store(outcome->iterations, batch->iterations);
     store(outcome->condition, batch->condition);
     store(outcome->residual, root(fit.plain));
     store(outcome->relative_residual, root(fit.plain / fit.b));
-    store(outcome->holdout_residual, task->fitted < task->m ? root(held) : all(NAN));
+    store(outcome->holdout_residual, choose(count_samples(batch, task->fitted, task->m) > 0, root(held), all(NAN)));
     store(outcome->objective, objective);
     store(outcome->gap, batch->gap * batch->b_scale * batch->b_scale);
 }

@@ -15,6 +15,7 @@ typedef struct {
     nspsd_matrix x, b, a; /* the first of each stack, viewed so that the model is A X = B */
     const nspsd_options *options;
     double sign; /* 1 or -1 */
+    bool hermitian;
     double (*clock)(void);
     bool (*may_continue)(void *context); /* asked during long work */
     void *context;
@@ -23,6 +24,7 @@ typedef struct {
 /* The members of nspsd_result, with a value for each lane. */
 typedef struct {
     bool solved[TINY_MOST_LANES]; /* if not, the lane's A is untouched and its values are void */
+    bool noisy[TINY_MOST_LANES];
     double iterations[TINY_MOST_LANES], condition[TINY_MOST_LANES];
     double residual[TINY_MOST_LANES], relative_residual[TINY_MOST_LANES];
     double holdout_residual[TINY_MOST_LANES];

@@ -4,11 +4,32 @@
 
 #include <float.h>
 
+#include "solver/ridge.h"
 #include "solver/tiny/batch.h"
 
 static const double WIDEST_SQUARE = 1e100; /* of |X| and |B|; rotations form fourth powers */
 static const double WORST_CONDITION = 1e8;
 enum { MOST_SVD_SWEEPS = 16 };
+
+/* How many samples from `first` up to `end` have a weight above zero. */
+static inline Real count_samples(const Batch *batch, int first, int end) {
+    Real count = all(end - first);
+    for (int j = first; is_weighted(batch->task) && j < end; j++)
+        count -= only(batch->weights[j].re == 0, all(1));
+    return count;
+}
+
+/* A sample of zero weight may hold anything. */
+static inline void clear_masked_samples(Batch *batch) {
+    int m = batch->task->m;
+    for (int j = 0; is_weighted(batch->task) && j < m; j++) {
+        Mask masked = batch->weights[j].re == 0;
+        for (int i = j; any(masked) && i < batch->n * m; i += m) {
+            batch->x[i] = choose_entry(masked, real_entry(ZERO), batch->x[i]);
+            batch->b[i] = choose_entry(masked, real_entry(ZERO), batch->b[i]);
+        }
+    }
+}
 
 /* Copies the fitted samples, each times the root of its weight. */
 static inline void select_samples(Batch *batch) {
@@ -115,6 +136,31 @@ static inline void extract_sigma(Batch *batch) {
                    (batch->condition * batch->task->options->rank_tol < 0.5);
 }
 
+static inline void keep_spectrum(Batch *batch, Real b_squares) {
+    int n = batch->n;
+    for (int j = 0; j < n; j++) {
+        batch->spectrum.squares[j] = batch->sigma[j] * batch->sigma[j];
+        batch->spectrum.energy[j] = squares(n, batch->c + j * n);
+    }
+    batch->spectrum.unreached = batch->offset;
+    batch->spectrum.samples = count_samples(batch, 0, batch->task->fitted);
+    batch->spectrum.x_squares = batch->x_scale * batch->x_scale;
+    batch->spectrum.b_squares = b_squares;
+}
+
+/* One lane's, in `values`: room for 2 TINY_MOST_ORDER. */
+static inline Spectrum lane_spectrum(const Batch *batch, int lane, double *values) {
+    int n = batch->n;
+    double x_unit = 1 / batch->spectrum.x_squares[lane];
+    double b_unit = 1 / batch->spectrum.b_squares[lane];
+    for (int j = 0; j < n; j++) {
+        values[j] = batch->spectrum.squares[j][lane] * x_unit;
+        values[n + j] = batch->spectrum.energy[j][lane] * b_unit;
+    }
+    return (Spectrum){n, values, values + n, batch->spectrum.unreached[lane] * b_unit,
+                      batch->spectrum.samples[lane]};
+}
+
 /* A ridge adds the samples (sqrt(ridge) e_j, 0). Rotating each against its (sigma_j e_j, c_j) gives
  * (hypot e_j, cosine c_j), and (0, sine c_j) for the offset. */
 static inline void apply_ridge(Batch *batch, double ridge) {
@@ -147,7 +193,8 @@ static inline void apply_model(Batch *batch) {
 /* Scales the largest sigma, and B before or after the margin, to 1. */
 static inline void normalise(Batch *batch, Real b_squares) {
     int n = batch->n;
-    b_squares = larger(b_squares, squares(n * n, batch->c) + batch->offset);
+    batch->baseline = squares(n * n, batch->c) + batch->offset;
+    b_squares = larger(b_squares, batch->baseline);
     batch->good &= is_well_scaled(b_squares) & is_well_scaled(batch->x_scale * batch->x_scale);
     batch->b_scale = root(b_squares);
     Real inverse = 1 / batch->b_scale;
@@ -195,6 +242,7 @@ static inline void reduce_lanes(Batch *batch) {
     int size = batch->n * batch->task->fitted;
     Entry *g = batch->spare[0];
     batch->good = has_valid_weights(batch);
+    clear_masked_samples(batch);
     select_samples(batch);
     Real b_squares = squares(size, batch->fit_b);
     batch->good &= is_well_scaled(squares(size, batch->fit_x)) & is_well_scaled(b_squares);
@@ -203,6 +251,7 @@ static inline void reduce_lanes(Batch *batch) {
     orthogonalise(batch, g);
     extract_sigma(batch);
     adjoint_product(batch->n, batch->u, g, batch->c);
+    keep_spectrum(batch, b_squares);
     apply_model(batch);
     normalise(batch, b_squares);
     form_core(batch);

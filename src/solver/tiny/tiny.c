@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "solver/options.h"
-#include "solver/search.h"
+#include "solver/review.h"
 #include "solver/tiny/kernel.h"
 
 static const double POLL_SECONDS = 1e-4;
@@ -28,9 +28,9 @@ StackIsa tiny_widest_isa(void) {
 }
 
 /* X A = B is A' X' = B', and the transpose A' is feasible exactly if A is. */
-static nspsd_matrix oriented(const Stack *stack, nspsd_matrix given) {
+static nspsd_matrix oriented(const nspsd_options *options, nspsd_matrix given) {
     nspsd_matrix view = given;
-    if (stack->options.side == NSPSD_SIDE_RIGHT) {
+    if (options->side == NSPSD_SIDE_RIGHT) {
         view.rows = given.cols;
         view.cols = given.rows;
         view.row_stride = given.col_stride;
@@ -43,44 +43,48 @@ static bool is_complex(const nspsd_problem *problem) {
     return problem->x.scalar == NSPSD_COMPLEX || problem->b.scalar == NSPSD_COMPLEX;
 }
 
-static bool is_absent(const nspsd_matrix *matrix) {
-    return matrix->rows == 0 && matrix->cols == 0;
-}
-
 static bool has_entries(const nspsd_matrix *matrix) {
     return matrix->data && (matrix->scalar == NSPSD_REAL || matrix->scalar == NSPSD_COMPLEX);
 }
 
 static bool covers_options(const nspsd_options *options) {
-    return (options->method == NSPSD_METHOD_AUTO || options->method == NSPSD_METHOD_ADMM) &&
-           options->completion != NSPSD_COMPLETION_PAPER &&
+    return method_of(options->method)->in_lanes && structure_of(options->structure)->in_lanes &&
+           options->completion != NSPSD_COMPLETION_PAPER && !options->factored &&
+           !options->history && !options->certificate &&
            (options->time_limit == 0 || options->time_limit >= SHORTEST_TIME_LIMIT);
 }
 
-static bool covers_weights(const nspsd_matrix *weights, int64_t m) {
-    return is_absent(weights) || (weights->data && weights->scalar == NSPSD_REAL &&
-                                  weights->rows == m && weights->cols == 1);
+static int64_t fitted_samples(const nspsd_options *options, int64_t m) {
+    return m - nspsd_holdout_count(m, options->holdout);
+}
+
+int nspsd_takes_lanes(const nspsd_problem *problem, const nspsd_options *options) {
+    Space space = {0};
+    nspsd_options settings = options_read(&space, options);
+    nspsd_problem given = problem_read(&space, problem);
+    nspsd_matrix x = oriented(&settings, given.x);
+    return !la_failed(&space) && x.rows >= 1 && x.rows <= TINY_MOST_ORDER &&
+           x.cols <= MOST_ENTRIES / x.rows && fitted_samples(&settings, x.cols) >= x.rows &&
+           !is_present(&given.row_weights) && covers_options(&settings);
+}
+
+static bool are_sound_weights(const nspsd_matrix *weights, int64_t m) {
+    return !is_present(weights) || (weights->data && weights->scalar == NSPSD_REAL &&
+                                    weights->rows == m && weights->cols == 1);
 }
 
 /* What is wrong with the arrays is for the general path to say. */
-static bool covers_arrays(const Stack *stack, int64_t m) {
+static bool are_sound_arrays(const Stack *stack) {
     const nspsd_problem *problem = &stack->problem;
     return has_entries(&problem->x) && has_entries(&problem->b) &&
            problem->x.rows == problem->b.rows && problem->x.cols == problem->b.cols &&
-           covers_weights(&problem->sample_weights, m) && is_absent(&problem->row_weights) &&
-           (stack->a.scalar == NSPSD_COMPLEX || !is_complex(problem));
-}
-
-static int64_t fitted_samples(const Stack *stack, int64_t m) {
-    return m - nspsd_holdout_count(m, stack->options.holdout);
+           are_sound_weights(&problem->sample_weights, oriented(&stack->options, problem->x).cols) &&
+           (stack->answers.a.scalar == NSPSD_COMPLEX || !is_complex(problem));
 }
 
 bool tiny_covers(const Stack *stack) {
-    nspsd_matrix x = oriented(stack, stack->problem.x);
     return stack->route->isa != STACK_GENERAL && !la_is_grid(&stack->solver->space) &&
-           x.rows >= 1 && x.rows <= TINY_MOST_ORDER && x.cols <= MOST_ENTRIES / x.rows &&
-           fitted_samples(stack, x.cols) >= x.rows && covers_options(&stack->options) &&
-           covers_arrays(stack, x.cols);
+           nspsd_takes_lanes(&stack->problem, &stack->options) && are_sound_arrays(stack);
 }
 
 typedef struct {
@@ -107,8 +111,8 @@ static nspsd_result common_result(const Stack *stack) {
     return (nspsd_result){.size = sizeof(nspsd_result),
                           .status = NSPSD_OPTIMAL,
                           .method = NSPSD_METHOD_ADMM,
-                          .rank = stack->a.rows,
-                          .shift = options->margin > 0 ? sign_of(options) * options->margin : 0};
+                          .rank = stack->answers.a.rows,
+                          .shift = shift_of(options)};
 }
 
 /* Each of `count` problems is charged an equal share of the time. */
@@ -121,6 +125,10 @@ static void describe_lane(const TinyOutcome *outcome, int lane, int count, nspsd
     result->holdout_residual = outcome->holdout_residual[lane];
     result->objective = outcome->objective[lane];
     result->gap = outcome->gap[lane];
+    result->noisy = 0;
+    result->message[0] = '\0';
+    if (outcome->noisy[lane])
+        review_warn_of_noise(result);
     result->seconds_reduce = share * outcome->seconds_reduce;
     result->seconds_iterate = share * outcome->seconds_iterate;
     result->seconds_complete = share * outcome->seconds_complete;
@@ -143,16 +151,17 @@ static void finish_batch(Poll *poll, int64_t first, int count, const TinyOutcome
 void tiny_solve(Stack *stack) {
     const TinyKernel *kernel = KERNELS[stack->route->isa][is_complex(&stack->problem)];
     Poll poll = {stack, -INFINITY};
-    nspsd_matrix x = oriented(stack, stack->problem.x);
+    nspsd_matrix x = oriented(&stack->options, stack->problem.x);
     TinyTask task = {.n = (int)x.rows,
                      .m = (int)x.cols,
-                     .fitted = (int)fitted_samples(stack, x.cols),
+                     .fitted = (int)fitted_samples(&stack->options, x.cols),
                      .weights = stack->problem.sample_weights,
                      .x = x,
-                     .b = oriented(stack, stack->problem.b),
-                     .a = oriented(stack, stack->a),
+                     .b = oriented(&stack->options, stack->problem.b),
+                     .a = oriented(&stack->options, stack->answers.a),
                      .options = &stack->options,
                      .sign = sign_of(&stack->options),
+                     .hermitian = structure_of(stack->options.structure)->hermitian,
                      .clock = clock_seconds,
                      .may_continue = may_continue,
                      .context = &poll};

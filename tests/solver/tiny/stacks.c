@@ -60,7 +60,7 @@ Answers solve_job(StackIsa isa, const Job *job) {
                        .results = scratch(job->count * sizeof(nspsd_result))};
     answers.results->size = sizeof(nspsd_result);
     answers.error = stack_solve(&route, rig_solver(), job->count, &job->problem, &job->options,
-                                &answers.a, answers.results);
+                                ONLY_A(answers.a), answers.results);
     answers.in_lanes = route.in_lanes;
     return answers;
 }

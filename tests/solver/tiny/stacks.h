@@ -29,6 +29,8 @@ Job random_job(int count, int rows, int cols, bool is_complex, nspsd_structure s
 /* Problem number `index` alone. */
 Job single(Job job, int index);
 
+#define ONLY_A(place) (&(nspsd_answer){.size = sizeof(nspsd_answer), .a = (place)})
+
 Answers solve_job(StackIsa isa, const Job *job);
 
 /* Holds each answer against the general path's, the data and nspsd_check(). */

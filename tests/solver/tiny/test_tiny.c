@@ -268,12 +268,12 @@ static void the_array_for_a_may_be_wider_but_not_narrower(void **state) {
     memset(wide.a.data, 1, sizeof(double complex) * COUNT * 2 * 2);
     StackRoute route = {.isa = isa};
     assert_int_equal(
-        stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, &wide.a, wide.results),
+        stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, ONLY_A(wide.a), wide.results),
         NSPSD_OK);
     assert_identical(real, COUNT - 1, wide, COUNT - 1);
     job = random_job(COUNT, 2, 5, true, NSPSD_STRUCTURE_NSPSD);
     assert_int_equal(
-        stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, &real.a, real.results),
+        stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, ONLY_A(real.a), real.results),
         NSPSD_ERROR_ARGUMENT);
 }
 
@@ -284,7 +284,7 @@ static void results_of_another_release_keep_their_size(void **state) {
     Answers whole = solve_job(isa, &job);
     nspsd_result older[COUNT] = {{.size = size}};
     StackRoute route = {.isa = isa};
-    assert_int_equal(stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, &whole.a, older),
+    assert_int_equal(stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, ONLY_A(whole.a), older),
                      NSPSD_OK);
     const char *bytes = (const char *)older;
     for (int k = 0; k < COUNT; k++) {

@@ -1,0 +1,1 @@
+target_sources(nspsd_grid PRIVATE create.c)
