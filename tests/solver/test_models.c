@@ -48,10 +48,20 @@ static Dense as_given(const Model *model, Dense a) {
     return model->options.side == NSPSD_SIDE_RIGHT ? adjoint(a) : a;
 }
 
+/* A copy with `value` in the samples of zero weight. */
+static Dense masked(const Model *model, Dense samples, double value) {
+    Dense copy = scaled(1, samples);
+    for (int j = 0; model->has_weights && j < copy.cols; j++)
+        for (int i = 0; model->weights.data[j] == 0 && i < copy.rows; i++)
+            *at(copy, i, j) = value;
+    return copy;
+}
+
 static nspsd_problem panel_of(const Model *model, int first, int count) {
     int n = model->x.rows;
-    nspsd_problem problem = problem_of(as_given(model, part(model->x, 0, first, n, count)),
-                                       as_given(model, part(model->b, 0, first, n, count)));
+    Dense x = part(masked(model, model->x, NAN), 0, first, n, count);
+    Dense b = part(masked(model, model->b, INFINITY), 0, first, n, count);
+    nspsd_problem problem = problem_of(as_given(model, x), as_given(model, b));
     if (model->has_weights)
         problem.sample_weights = whole(part(model->weights, first, 0, count, 1));
     if (model->l_columns)
@@ -74,7 +84,7 @@ static void assert_solves(const Model *model, Solved solved) {
               : model->l_columns    ? diagonal(model->l)
                                     : identity(n);
     Dense metric = product(adjoint(l), l);
-    Dense misfit = sum(1, product(a, model->x), -1, model->b);
+    Dense misfit = masked(model, sum(1, product(a, model->x), -1, model->b), 0);
     Dense fitted = part(misfit, 0, 0, n, m);
     Dense w = model->has_weights ? diagonal(part(model->weights, 0, 0, m, 1)) : identity(m);
     Dense pull = product(metric, product(fitted, w));

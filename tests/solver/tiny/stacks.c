@@ -85,6 +85,9 @@ static void assert_true_figures(const Job *job, Dense a, const nspsd_result *res
     }
     int held = (int)nspsd_holdout_count(x.cols, job->options.holdout);
     int fitted = x.cols - held;
+    for (int j = 0; j < job->problem.sample_weights.rows; j++)
+        for (int i = 0; *place(job->problem.sample_weights, 0, j, 0) == 0 && i < x.rows; i++)
+            *at(x, i, j) = *at(b, i, j) = 0;
     Dense miss = sum(1, product(a, x), -1, b);
     double rounding = 1e-14 * (norm(b) + norm(a) * norm(x));
     double b_norm = norm(part(b, 0, 0, b.rows, fitted));
