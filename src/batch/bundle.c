@@ -10,7 +10,6 @@
 
 enum {
     ALIGNMENT = 64,
-    LANE_ORDER = 16, /* the largest that the library solves in vector lanes */
     /* Up to this order, solving each point afresh in the lanes beats sharing X between them. */
     SWEPT_LANE_ORDER = 8
 };
@@ -34,7 +33,8 @@ static array_window window_of(const unit *task, array_role role) {
 
 /* The answers of all the indices at one point. */
 static size_t stack_bytes(const unit *task) {
-    return (size_t)(task->indices.count * task->n * task->n) * scalar_size(task->shape.scalar);
+    return (size_t)task->indices.count * (size_t)answer_entries(task->answer) *
+           scalar_size(task->shape.scalar);
 }
 
 static bundle_map map_bundle(const unit *task, task_kind kind) {
@@ -55,9 +55,9 @@ static bundle_map map_bundle(const unit *task, task_kind kind) {
     return map;
 }
 
-int64_t bundle_room(const problem_set *shape, int64_t n, int64_t points) {
-    double answer = (double)n * (double)n * (double)scalar_size(shape->scalar);
-    double each = (double)points * (answer + sizeof(nspsd_result));
+int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t points) {
+    double matrices = answer_entries(answer) * (double)scalar_size(shape->scalar);
+    double each = (double)points * (matrices + sizeof(nspsd_result));
     double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 3.0) * ALIGNMENT;
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         const array_shape *array = &shape->arrays[role];
@@ -76,20 +76,34 @@ size_t bundle_reply_bytes(const unit *task, task_kind kind) {
     return map_bundle(task, kind).reply_end;
 }
 
-/* The stack of answers at the unit's point number `step`, in the input's order. */
-static nspsd_matrix answers_at(const unit *task, char *stacks, int64_t step) {
+/* The answers at the unit's point number `step`, from index number `first` on: a stack for each
+ * matrix, in the input's order. */
+static nspsd_answer answers_at(const unit *task, char *stacks, int64_t step, int64_t first) {
+    nspsd_answer answers = NSPSD_ANSWER_INIT;
+    nspsd_scalar scalar = task->shape.scalar;
     char *data = stacks + (size_t)step * stack_bytes(task);
-    if (task->shape.order == ORDER_COLUMN)
-        return nspsd_column_major(task->shape.scalar, task->n, task->n, data);
-    return nspsd_row_major(task->shape.scalar, task->n, task->n, data);
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
+        if (!answer_has(task->answer, matrix))
+            continue;
+        matrix_size size = answer_size(task->answer, matrix);
+        size_t bytes = (size_t)(size.rows * size.cols) * scalar_size(scalar);
+        *matrix_in(&answers, matrix) =
+            (task->shape.order == ORDER_COLUMN ? nspsd_column_major : nspsd_row_major)(
+                scalar, size.rows, size.cols, data + (size_t)first * bytes);
+        data += (size_t)task->indices.count * bytes;
+    }
+    return answers;
 }
 
 static bool read_candidates(desk *office, const unit *task, char *stacks, io_error *error) {
     for (int64_t step = 0; step < task->points.count; step++) {
         output_solve first = {task->set, task->points.first + step, task->indices.first};
-        nspsd_matrix a = answers_at(task, stacks, step);
-        if (!output_get_stack(office->files.reader, first, task->indices.count, &a, error))
-            return false;
+        nspsd_answer answers = answers_at(task, stacks, step, 0);
+        for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
+            if (answer_has(task->answer, matrix) &&
+                !output_get_stack(office->files.reader, first, task->indices.count, matrix,
+                                  matrix_in(&answers, matrix), error))
+                return false;
     }
     return true;
 }
@@ -129,21 +143,22 @@ static nspsd_options options_at(bench *at, int64_t step) {
     return options;
 }
 
-static bool suits_lanes(const job *work, const unit *task) {
-    int64_t largest = job_point_count(work) > 1 ? SWEPT_LANE_ORDER : LANE_ORDER;
-    return work->task == TASK_SOLVE && task->n <= largest &&
-           (task->place.method == NSPSD_METHOD_AUTO || task->place.method == NSPSD_METHOD_ADMM);
+static bool suits_lanes(bench *at) {
+    const job *work = at->self->work;
+    nspsd_options options = options_at(at, 0);
+    return work->task == TASK_SOLVE && nspsd_takes_lanes(&at->problems, &options) &&
+           (job_point_count(work) == 1 || at->task->n <= SWEPT_LANE_ORDER);
 }
 
 static void solve_stacks(bench *at) {
     const unit *task = at->task;
     for (int64_t step = 0; step < task->points.count; step++) {
         nspsd_options options = options_at(at, step);
-        nspsd_matrix a = answers_at(task, at->stacks, step);
+        nspsd_answer answers = answers_at(task, at->stacks, step, 0);
         nspsd_result *results = (nspsd_result *)at->outcomes + step * task->indices.count;
         results->size = sizeof *results;
-        nspsd_error code = nspsd_solve_stack(at->self->solver, task->indices.count, &at->problems,
-                                             &options, &a, results);
+        nspsd_error code = nspsd_solve_answers(at->self->solver, task->indices.count, &at->problems,
+                                               &options, &answers, results);
         if (!worker_check(at->self, code, &at->news->error))
             return;
     }
@@ -172,12 +187,12 @@ static nspsd_error load_member(bench *at, int64_t index, bool keeps_x) {
 static nspsd_error treat_member(bench *at, int64_t index, int64_t step, nspsd_error code) {
     nspsd_solver *solver = at->self->solver;
     nspsd_options options = options_at(at, step);
-    nspsd_matrix a = member_of(answers_at(at->task, at->stacks, step), index);
+    nspsd_answer answer = answers_at(at->task, at->stacks, step, index);
     int64_t slot = step * at->task->indices.count + index;
     if (at->self->work->task == TASK_VERIFY) {
         nspsd_verdict *verdict = (nspsd_verdict *)at->outcomes + slot;
         *verdict = (nspsd_verdict)NSPSD_VERDICT_INIT;
-        code = code ? code : nspsd_check(solver, &options, NULL, &a, verdict);
+        code = code ? code : nspsd_check_answer(solver, &options, &answer, verdict);
         if (code)
             snprintf(verdict->message, sizeof verdict->message, "%s", nspsd_message(solver));
         return code;
@@ -188,7 +203,7 @@ static nspsd_error treat_member(bench *at, int64_t index, int64_t step, nspsd_er
     code = code ? code : nspsd_run(solver, &options, result);
     if (code)
         snprintf(result->message, sizeof result->message, "%s", nspsd_message(solver));
-    return code ? code : nspsd_get_a(solver, &a);
+    return code ? code : nspsd_get_answer(solver, &answer);
 }
 
 /* Passes the finished solves on, ahead of the others. Without memory for that, they wait. */
@@ -252,7 +267,7 @@ void bundle_work(worker *self, char *order, char *reply) {
         worker_check(self, NSPSD_ERROR_STOPPED, &news->error);
     else if (!worker_equip(self, NULL, &news->error))
         return;
-    else if (suits_lanes(self->work, task))
+    else if (suits_lanes(&at))
         solve_stacks(&at);
     else
         treat_members(&at);
@@ -278,9 +293,9 @@ void bundle_record(desk *office, char *reply) {
         int64_t slot = step * task->indices.count + first;
         const void *outcomes = reply + map.outcomes;
         if (office->files.writer) {
-            nspsd_matrix a = member_of(answers_at(task, reply + map.answers, step), first);
-            desk_record_results(office, &part, point, (const nspsd_result *)outcomes + slot, &a,
-                                NULL);
+            nspsd_answer answers = answers_at(task, reply + map.answers, step, first);
+            desk_record_results(office, &part, point, (const nspsd_result *)outcomes + slot,
+                                &answers, NULL);
         } else {
             desk_record_verdicts(office, &part, point, (const nspsd_verdict *)outcomes + slot);
         }

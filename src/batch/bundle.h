@@ -1,7 +1,7 @@
 /* Small problems travel in bundles, one message each way.
  *
- *     order:  unit,   X, B, weights, and to verify the stored A for each point
- *     reply:  report, the results or verdicts for each point, and A for each point */
+ *     order:  unit,   X, B, weights, and to verify the stored answers for each point
+ *     reply:  report, the results or verdicts for each point, and the answers for each point */
 #ifndef NSPSD_BATCH_BUNDLE_H
 #define NSPSD_BATCH_BUNDLE_H
 
@@ -12,8 +12,8 @@ enum {
     BUNDLE_MOST_SOLVES = BUNDLE_CAPACITY / sizeof(nspsd_verdict)
 };
 
-/* How many problems of order n, each at so many points, fit in a bundle. It may be none. */
-int64_t bundle_room(const problem_set *shape, int64_t n, int64_t points);
+/* How many problems with such answers, each at so many points, fit in a bundle. It may be none. */
+int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t points);
 
 size_t bundle_order_bytes(const unit *task, task_kind kind);
 size_t bundle_reply_bytes(const unit *task, task_kind kind);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "batch/stream.h"
+#include "io/output/matrices.h"
 
 /* Fitted to OpenBLAS on one AVX2 core. */
 static const double EIGENSOLVE_CUBIC = 1.5e-10;
@@ -24,15 +25,14 @@ static const double TEAM_BYTES = 16.0 * 1024 * 1024;
 /* The C library keeps freed arrays up to this size, and the gaps that they leave add up to two. */
 static const double LARGEST_KEPT_ARRAY = 32.0 * 1024 * 1024;
 
-static double answer_entries(const output_set *results, const job *work) {
-    double n = (double)results->n;
-    double q = (double)results->q;
-    return work->options.factored ? (n + q) * q : n * n;
+static answer_shape shape_of(const output_set *results, const job *work) {
+    return (answer_shape){results->n, results->q, work->options.factored,
+                          work->options.certificate};
 }
 
 double cost_seconds(const output_set *results, const job *work) {
     double data = 2 * (double)results->n * (double)results->m;
-    double entries = data + answer_entries(results, work);
+    double entries = data + answer_entries(shape_of(results, work));
     double r = fmin((double)results->n, (double)results->m);
     double eigensolve = r * r * (EIGENSOLVE_CUBIC * r + EIGENSOLVE_QUADRATIC);
     double seconds = EIGENSOLVES_PER_SOLVE * eigensolve +
@@ -107,8 +107,9 @@ double cost_memory(const problem_set *shape, const output_set *results, const jo
     double entry = (double)scalar_size(results->scalar);
     double share = largest_share(place, n, m);
     double one_array = entry * (double)n * (double)m;
+    double square = entry * (double)n * (double)n;
     double input = streams ? stream_bytes(shape, results) : cost_input_bytes(shape);
-    double answer = entry * answer_entries(results, work);
+    double answer = entry * answer_entries(shape_of(results, work));
     double library =
         library_bytes(shape, results, m, &options, placement_has_grid(place) ? place->ranks : 1);
     /* The program frees the input before it makes room for the answer. */
@@ -120,7 +121,7 @@ double cost_memory(const problem_set *shape, const output_set *results, const jo
     /* A check holds the stored answer throughout, and ends with a dense one's eigenvalues. */
     if (work->task == TASK_VERIFY)
         peak = fmax(peak + share * answer,
-                    options.factored ? 0 : share * (6.5 * answer + 5 * one_array));
+                    options.factored ? 0 : share * (answer + 5.5 * square + 5 * one_array));
     double buffers = place->ranks > 1 ? fmin(TEAM_BYTES, peak / 3) : 0;
     return RESIDENT_BYTES + buffers + peak + 2 * fmin(share * one_array, LARGEST_KEPT_ARRAY);
 }

@@ -20,7 +20,10 @@ void desk_end(desk *office, const io_error *cause) {
 bool desk_read(desk *office, size_t set, array_role role, const array_window *window, void *buffer,
                io_error *error) {
     double start = clock_now();
-    bool read = inventory_read(office->files.inputs, set, role, window, buffer, error);
+    io_error cause = {0}; /* a read that succeeds at its second try leaves one behind */
+    bool read = inventory_read(office->files.inputs, set, role, window, buffer, &cause);
+    if (!read)
+        *error = cause;
     office->totals.read += clock_now() - start;
     return read;
 }
@@ -31,6 +34,11 @@ bool desk_write(desk *office, output_solve solve, output_matrix matrix, const ou
     bool written = output_put_panel(office->files.writer, solve, matrix, panel, error);
     office->totals.write += clock_now() - start;
     return written;
+}
+
+void desk_find_certificate(const desk *office, unit *task) {
+    if (office->files.reader && task->answer.certificate)
+        task->answer.certificate = output_reader_has(office->files.reader, task->set, OUTPUT_DUAL);
 }
 
 static output_solve first_solve(const unit *task, int64_t point) {
@@ -56,8 +64,18 @@ static output_row result_row(const desk *office, const unit *task, const nspsd_r
                         .message = result->message[0] ? result->message : NULL};
 }
 
+static bool put_stacks(output_writer *writer, const unit *task, int64_t point, nspsd_answer *stacks,
+                       io_error *error) {
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
+        if (answer_has(task->answer, matrix) &&
+            !output_put_stack(writer, first_solve(task, point), task->indices.count, matrix,
+                              matrix_in(stacks, matrix), error))
+            return false;
+    return true;
+}
+
 /* Stores the matrices, if any, and then office->rows, which marks them done. */
-static void store(desk *office, const unit *task, int64_t point, const nspsd_matrix *a) {
+static void store(desk *office, const unit *task, int64_t point, nspsd_answer *stacks) {
     const batch_files *files = &office->files;
     output_solve first = first_solve(task, point);
     int64_t count = task->indices.count;
@@ -65,7 +83,7 @@ static void store(desk *office, const unit *task, int64_t point, const nspsd_mat
         return;
     io_error error;
     double start = clock_now();
-    bool stored = (!a || output_put_stack(files->writer, first, count, a, &error)) &&
+    bool stored = (!stacks || put_stacks(files->writer, task, point, stacks, &error)) &&
                   output_put_rows(files->writer, first, count, office->rows, &error);
     office->totals.write += clock_now() - start;
     if (!stored) {
@@ -77,7 +95,7 @@ static void store(desk *office, const unit *task, int64_t point, const nspsd_mat
 }
 
 void desk_record_results(desk *office, const unit *task, int64_t point, const nspsd_result *results,
-                         const nspsd_matrix *a, const output_row *history) {
+                         nspsd_answer *stacks, const output_row *history) {
     for (int64_t i = 0; i < task->indices.count; i++) {
         office->rows[i] = result_row(office, task, &results[i]);
         office->totals.reduce += results[i].seconds_reduce;
@@ -89,7 +107,7 @@ void desk_record_results(desk *office, const unit *task, int64_t point, const ns
         office->rows->history_objective = history->history_objective;
         office->rows->history_gap = history->history_gap;
     }
-    store(office, task, point, a);
+    store(office, task, point, stacks);
 }
 
 /* Two computations of a residual differ by rounding, which `allowed` covers for the objective. */

@@ -26,10 +26,13 @@ bool desk_read(desk *office, size_t set, array_role role, const array_window *wi
 bool desk_write(desk *office, output_solve solve, output_matrix matrix, const output_panel *panel,
                 io_error *error);
 
-/* Records the unit's indices at one point. `a` is their stack, or NULL if it is stored already.
- * `history` is NULL or a row that brings the history of a single solve. */
+/* To verify: an answer whose dual was deleted from the file is judged without it. */
+void desk_find_certificate(const desk *office, unit *task);
+
+/* Records the unit's indices at one point. `stacks` has their answers, or is NULL if those are
+ * stored. `history` is NULL or a row that brings the history of a single solve. */
 void desk_record_results(desk *office, const unit *task, int64_t point, const nspsd_result *results,
-                         const nspsd_matrix *a, const output_row *history);
+                         nspsd_answer *stacks, const output_row *history);
 void desk_record_verdicts(desk *office, const unit *task, int64_t point,
                           const nspsd_verdict *verdicts);
 

@@ -13,27 +13,28 @@ typedef struct {
     output_matrix stored;
 } origin;
 
-answer answer_describe(const job *work, const unit *task) {
-    matrix_form form = {.scalar = task->shape.scalar,
-                        .rows = task->n,
-                        .cols = task->n,
-                        .column_major = task->shape.order == ORDER_COLUMN};
-    if (!work->options.factored)
-        return (answer){.forms[OUTPUT_A] = form};
-    answer held = {.forms = {[OUTPUT_Q] = form, [OUTPUT_M] = form}};
-    held.forms[OUTPUT_Q].cols = held.forms[OUTPUT_M].rows = held.forms[OUTPUT_M].cols = task->q;
+answer answer_describe(const unit *task) {
+    answer held = {.parts = NSPSD_ANSWER_INIT};
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
+        matrix_size size = answer_size(task->answer, matrix);
+        held.forms[matrix] = (matrix_form){.scalar = task->shape.scalar,
+                                           .rows = size.rows,
+                                           .cols = size.cols,
+                                           .column_major = task->shape.order == ORDER_COLUMN};
+    }
     return held;
 }
 
 void answer_allocate(answer *held, exchange *team) {
-    for (int matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
-        held->parts[matrix] = exchange_allocate(team, &held->forms[matrix]);
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
+        *matrix_in(&held->parts, matrix) = exchange_allocate(team, &held->forms[matrix]);
 }
 
 void answer_free(answer *held) {
-    for (int matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
-        free(held->parts[matrix].data);
-        held->parts[matrix].data = NULL;
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
+        nspsd_matrix *part = matrix_in(&held->parts, matrix);
+        free(part->data);
+        part->data = NULL;
     }
 }
 
@@ -61,14 +62,15 @@ static bool receive_inputs(exchange *team, const unit *task, feed *data) {
 }
 
 static bool receive_candidate(exchange *team, const unit *task, answer *candidate) {
-    *candidate = answer_describe(team->self->work, task);
+    *candidate = answer_describe(task);
     answer_allocate(candidate, team);
     if (!exchange_agree(team))
         return false;
     for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
         origin from = {.office = team->self->office, .task = task, .stored = matrix};
         tile_mover mover = {.move = read_stored, .context = &from};
-        exchange_scatter(team, &candidate->forms[matrix], &mover, &candidate->parts[matrix]);
+        exchange_scatter(team, &candidate->forms[matrix], &mover,
+                         matrix_in(&candidate->parts, matrix));
     }
     return exchange_agree(team);
 }

@@ -4,14 +4,14 @@
 
 #include "batch/exchange.h"
 
-/* An answer is A, or Q and M. A matrix that it lacks has no rows. */
+/* This rank's part of an answer. A matrix that it lacks has no rows. */
 typedef struct {
     matrix_form forms[OUTPUT_MATRICES];
-    nspsd_matrix parts[OUTPUT_MATRICES];
+    nspsd_answer parts;
 } answer;
 
 /* Describes a unit's answer, without storage. */
-answer answer_describe(const job *work, const unit *task);
+answer answer_describe(const unit *task);
 void answer_allocate(answer *held, exchange *team);
 void answer_free(answer *held);
 

@@ -82,6 +82,7 @@ static bool next_unit(master *boss, int leader, unit *task) {
             desk_reject(&boss->office, task, task->shape.fault);
         } else {
             task->leader = leader;
+            desk_find_certificate(&boss->office, task);
             return true;
         }
     }

@@ -216,7 +216,8 @@ static void choose_bundle(const planner *self, size_t set, placement *place) {
     if (self->solves <= FEW_SOLVES * self->made->request.ranks &&
         results_of(self, set)->n > NEVER_SLOW_ORDER)
         return;
-    int64_t room = bundle_room(inventory_set(self->inputs, set), results_of(self, set)->n, points);
+    answer_shape answer = answer_shape_in(inventory_layout(self->inputs), results_of(self, set));
+    int64_t room = bundle_room(inventory_set(self->inputs, set), answer, points);
     if (room > 0) {
         place->route = ROUTE_BUNDLE;
         place->bundle = (int64_t)fmin(ceil(BUNDLE_SECONDS / seconds), (double)room);

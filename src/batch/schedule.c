@@ -101,7 +101,7 @@ static unit describe(const schedule *queue, size_t set, output_span indices, out
                   .shape = *inventory_set(queue->inputs, set),
                   .n = results->n,
                   .m = results->m,
-                  .q = results->q,
+                  .answer = answer_shape_in(inventory_layout(queue->inputs), results),
                   .place = queue->chosen->places[set]};
 }
 

@@ -73,13 +73,13 @@ static output_row fetch_history(exchange *team, int64_t count, double **storage)
 }
 
 /* The master and the members call it together. Failures here are the master's own. */
-static void store_answer(exchange team, const report *news, const answer *held) {
+static void store_answer(exchange team, const report *news, answer *held) {
     desk *office = team.self->office;
     bool valid = news->result.status != NSPSD_INVALID;
     for (output_matrix matrix = 0; valid && matrix < OUTPUT_MATRICES; matrix++) {
         destination to = {.office = office, .solve = solve_of(news), .matrix = matrix};
         tile_mover mover = {.move = write_answer, .context = &to};
-        exchange_gather(&team, &held->forms[matrix], &mover, &held->parts[matrix]);
+        exchange_gather(&team, &held->forms[matrix], &mover, matrix_in(&held->parts, matrix));
     }
     double *storage = NULL;
     output_row history = fetch_history(&team, news->history_count, &storage);
@@ -141,11 +141,7 @@ static bool fetch_answer(effort *at, answer *held) {
     answer_allocate(held, team);
     if (exchange_max(team, team->error.kind != IO_OK))
         return io_out_of_memory(&team->error);
-    nspsd_error code =
-        team->self->work->options.factored
-            ? nspsd_get_factors(solver, &held->parts[OUTPUT_Q], &held->parts[OUTPUT_M])
-            : nspsd_get_a(solver, &held->parts[OUTPUT_A]);
-    return worker_check(team->self, code, &team->error);
+    return worker_check(team->self, nspsd_get_answer(solver, &held->parts), &team->error);
 }
 
 /* A solve starts from its saved iterate, else from the answer at the point before. */
@@ -188,7 +184,7 @@ static bool run_solver(effort *at) {
 }
 
 static bool solve_point(effort *at) {
-    answer held = answer_describe(at->team.self->work, &at->news->task);
+    answer held = answer_describe(&at->news->task);
     bool solved =
         run_solver(at) && (at->news->result.status == NSPSD_INVALID || fetch_answer(at, &held));
     if (solved) {
@@ -202,13 +198,11 @@ static bool solve_point(effort *at) {
 static void judge(effort *at, const answer *candidate) {
     worker *self = at->team.self;
     report *news = at->news;
-    bool factored = self->work->options.factored;
     nspsd_options options = worker_options(self, &news->task, news->point);
     news->verdict = (nspsd_verdict)NSPSD_VERDICT_INIT;
     deputy_start(&at->relief, self, &news->task);
     nspsd_error code =
-        nspsd_check(self->solver, &options, factored ? &candidate->parts[OUTPUT_Q] : NULL,
-                    &candidate->parts[factored ? OUTPUT_M : OUTPUT_A], &news->verdict);
+        nspsd_check_answer(self->solver, &options, &candidate->parts, &news->verdict);
     deputy_stop(&at->relief);
     worker_check(self, code, &at->team.error);
 }
@@ -249,7 +243,7 @@ void team_attend(worker *self, const report *news) {
     if (news->kind == REPORT_ITERATE) {
         iterate_store(team, solve_of(news), &news->iterate, &(iterate_copy){0});
     } else {
-        answer none = answer_describe(self->work, &news->task);
+        answer none = answer_describe(&news->task);
         store_answer(team, news, &none);
     }
 }

@@ -4,6 +4,7 @@
 
 #include "batch/plan.h"
 #include "io/output/iterate.h"
+#include "io/output/matrices.h"
 
 /* Beside the kinds of io/error.h, and an exit code like them: a signal or the wall time. */
 #define IO_STOPPED ((io_error_kind)75)
@@ -25,7 +26,8 @@ typedef struct {
     size_t set;
     output_span indices, points;
     problem_set shape; /* its strings are valid only on the master */
-    int64_t n, m, q;
+    int64_t n, m;
+    answer_shape answer;
     placement place;
     int leader;
     kept_data kept;

@@ -3,6 +3,7 @@
 
 #include "cli/commands.h"
 #include "cli/log.h"
+#include "cli/progress.h"
 #include "io/input/file_list.h"
 
 static exit_code merge(const file_list *parts, const arguments *args) {
@@ -14,6 +15,7 @@ static exit_code merge(const file_list *parts, const arguments *args) {
     io_error error;
     if (!output_merge(&target, &tally, &error))
         return fail_with(&error);
+    warn_of_noise(&tally);
     char text[TALLY_TEXT_SIZE];
     log_result("merged %zu part%s into %s; %s", parts->count, plural((int64_t)parts->count),
                args->output, output_tally_text(text, &tally));

@@ -138,9 +138,18 @@ static void show_verdict(void *context, output_solve solve, const nspsd_verdict 
     if (fault && admit_fault(view))
         log_error("%s fails: %s", solve_name(view, solve, name), fault);
     if (!fault && (log_shows(LOG_VERBOSE) || view->total == 1))
-        log_result("%s passes: residual %.9g, least eigenvalue %.3g, excess %.3g of %.3g allowed",
+        log_result("%s passes: residual %.9g, least eigenvalue %.3g, excess %.3g of %.3g allowed, "
+                   "%" PRId64 " iterations",
                    solve_name(view, solve, name), verdict->residual, verdict->least_eigenvalue,
-                   verdict->excess, verdict->allowed);
+                   verdict->excess, verdict->allowed, verdict->iterations);
+}
+
+void warn_of_noise(const output_tally *tally) {
+    if (tally->noisy > 0)
+        log_info("warning: %" PRId64 " answer%s mostly noise, as X barely excites some directions; "
+                 "add a --ridge. The summary's column noisy marks %s",
+                 tally->noisy, tally->noisy == 1 ? " is" : "s are",
+                 tally->noisy == 1 ? "it" : "them");
 }
 
 /* Open MPI's mpirun puts a pipe between a rank and its own standard error. From version 5, which

@@ -19,4 +19,7 @@ typedef struct {
 /* An observer that shows the progress. It keeps a pointer to *view. */
 batch_observer progress_start(progress *view, const inventory *inputs, const plan *chosen);
 
+/* One line for the whole run, if any of its answers is mostly noise. */
+void warn_of_noise(const output_tally *tally);
+
 #endif

@@ -63,6 +63,7 @@ static const column_style STYLES[] = {
     {"gap", .digits = 3},
     {"seconds", .digits = 3},
     {"objective", .hidden = true},
+    {"noisy", .hidden = true},
     {"ranks", .hidden = true},
 };
 

@@ -27,6 +27,8 @@ static const nspsd_column COLUMNS[] = {
     {MEMBER(objective, REAL), .missing = NAN, .in_summary = 1, .meaning = "the quantity minimised"},
     {MEMBER(gap, REAL), .missing = NAN, .in_summary = 1,
      .meaning = "a proven bound on the objective minus its infimum"},
+    {MEMBER(noisy, FLAG), .in_summary = 1,
+     .meaning = "A is mostly noise, which a ridge would cure"},
     {MEMBER(shift, REAL), .meaning = "the sign times the margin: A = Q M Q* + shift I"},
     {MEMBER(seconds_reduce, REAL), .meaning = "the time of the reduction"},
     {MEMBER(seconds_iterate, REAL), .meaning = "the time of the iterations"},

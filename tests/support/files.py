@@ -9,6 +9,12 @@ def randn(rng, *shape, complex=False):
     return real + 1j * rng.standard_normal(shape) if complex else real
 
 
+def noise_amplifier(rng, n=6, m=30):
+    """X barely excites half of the directions, and B is X with noise: the best A is huge."""
+    X = np.linalg.qr(randn(rng, n, n))[0] * np.repeat([1, 1e-7], n // 2) @ randn(rng, n, m)
+    return X, X + 0.01 * randn(rng, n, m)
+
+
 def write_problems(path, problems, **dataset_options):
     """Writes {group: (X, B)}, where "/" is the root, and returns the path."""
     with h5py.File(path, "w") as file:

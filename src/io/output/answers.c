@@ -78,9 +78,9 @@ typedef hid_t matrix_getter(hid_t file, const outline *index, const outline_entr
 static bool locate_matrix(answer_file *answers, hid_t file, size_t set, output_matrix matrix,
                           matrix_getter *get) {
     const outline_entry *entry = &answers->index->entries[set];
-    if (!outline_has_matrix(answers->index, entry, matrix))
+    if (!entry_has_matrix(entry, matrix))
         return true;
-    int64_t bytes = entry->solves * stored_bytes(matrix_as_stored(entry->set, matrix));
+    int64_t bytes = entry->solves * stored_bytes(matrix_as_stored(entry, matrix));
     hid_t dataset = get(file, answers->index, entry, matrix);
     if (dataset < 0)
         return false;
@@ -164,10 +164,10 @@ void answers_close(answer_file *answers) {
 bool answers_put(const answer_file *answers, output_solve first, int64_t count,
                  output_matrix matrix, const output_panel *panel, io_error *error) {
     const outline_entry *entry = &answers->index->entries[first.set];
-    if (!outline_has_matrix(answers->index, entry, matrix))
+    if (!entry_has_matrix(entry, matrix))
         return io_fail(error, IO_FAILURE, "internal error: %s has no %s", entry->path,
                        matrix_name(matrix));
-    stored_matrix stored = matrix_as_stored(entry->set, matrix);
+    stored_matrix stored = matrix_as_stored(entry, matrix);
     raw_matrices place = {&answers->file, extent_of(answers, first.set, matrix)->first +
                                               entry_position(entry, first) * stored_bytes(stored)};
     transfer how = raw_transfer(&place, stored, TO_FILE);
@@ -179,9 +179,9 @@ bool answers_put_nan(const answer_file *answers, output_solve first, int64_t cou
     const outline_entry *entry = &answers->index->entries[first.set];
     double nan_everywhere[2] = {NAN, NAN};
     for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
-        if (!outline_has_matrix(answers->index, entry, matrix))
+        if (!entry_has_matrix(entry, matrix))
             continue;
-        stored_matrix stored = matrix_as_stored(entry->set, matrix);
+        stored_matrix stored = matrix_as_stored(entry, matrix);
         output_panel whole = {.values = {.data = nan_everywhere, .scalar = stored.scalar}};
         whole.values.rows = stored.column_major ? stored.length : stored.lines;
         whole.values.cols = stored.column_major ? stored.lines : stored.length;

@@ -7,11 +7,6 @@
 #include "io/sizes.h"
 #include "io/text.h"
 
-const char *matrix_name(output_matrix matrix) {
-    static const char *const names[OUTPUT_MATRICES] = {"A", "Q", "M"};
-    return names[matrix];
-}
-
 static char *full_path(const output_set *set) {
     const char *inner = set->path + strspn(set->path, "/");
     const char *prefix = set->prefix ? set->prefix : "";
@@ -41,12 +36,11 @@ static bool is_form_of(const char *component, const char *word) {
 }
 
 static bool is_result_name(const outline *index, const char *component) {
-    if (index->layout->history && is_form_of(component, HISTORY_GROUP))
-        return true;
-    if (!index->layout->factored)
-        return is_form_of(component, matrix_name(OUTPUT_A));
-    return is_form_of(component, matrix_name(OUTPUT_Q)) ||
-           is_form_of(component, matrix_name(OUTPUT_M));
+    answer_shape any = answer_shape_in(index->layout, index->layout->sets);
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
+        if (answer_has(any, matrix) && is_form_of(component, matrix_name(matrix)))
+            return true;
+    return index->layout->history && is_form_of(component, HISTORY_GROUP);
 }
 
 /* Whether the component after the slash at path[slash] must make way. `path` is scratch. */
@@ -91,6 +85,7 @@ static bool list_entries(outline *index) {
     for (size_t s = 0; ok && s < index->count; s++) {
         outline_entry *entry = &index->entries[s];
         entry->set = &index->layout->sets[s];
+        entry->answer = answer_shape_in(index->layout, entry->set);
         entry->share = shares[s];
         entry->solves = shares[s].indices.count * shares[s].points.count;
         entry->path = full_path(entry->set);
@@ -141,8 +136,9 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
 uint64_t outline_fingerprint(const outline *index) {
     const output_layout *layout = index->layout;
     char facts[160];
-    snprintf(facts, sizeof facts, "%lld %zu %d%d%d", (long long)layout->points, layout->swept_count,
-             layout->factored, layout->history, layout->holdout);
+    snprintf(facts, sizeof facts, "%lld %zu %d%d%d%s", (long long)layout->points,
+             layout->swept_count, layout->factored, layout->history, layout->holdout,
+             layout->certificate ? " dual" : "");
     uint64_t hash = hash_text(0xcbf29ce484222325U, facts);
     for (size_t s = 0; s < index->count; s++) {
         const output_set *set = &layout->sets[s];
@@ -181,16 +177,15 @@ int64_t outline_row(const outline *index, output_solve solve) {
            solve.point - share->points.first;
 }
 
-bool outline_has_matrix(const outline *index, const outline_entry *entry, output_matrix matrix) {
-    return entry->solves > 0 && !entry->set->rows_only &&
-           (matrix != OUTPUT_A) == index->layout->factored;
+bool entry_has_matrix(const outline_entry *entry, output_matrix matrix) {
+    return entry->solves > 0 && !entry->set->rows_only && answer_has(entry->answer, matrix);
 }
 
-stored_matrix matrix_as_stored(const output_set *set, output_matrix matrix) {
-    int64_t rows = matrix == OUTPUT_M ? set->q : set->n;
-    int64_t cols = matrix == OUTPUT_A ? set->n : set->q;
-    return set->column_major ? (stored_matrix){set->scalar, true, cols, rows}
-                             : (stored_matrix){set->scalar, false, rows, cols};
+stored_matrix matrix_as_stored(const outline_entry *entry, output_matrix matrix) {
+    const output_set *set = entry->set;
+    matrix_size size = answer_size(entry->answer, matrix);
+    return set->column_major ? (stored_matrix){set->scalar, true, size.cols, size.rows}
+                             : (stored_matrix){set->scalar, false, size.rows, size.cols};
 }
 
 int64_t stored_bytes(stored_matrix stored) {
@@ -222,7 +217,7 @@ dataset_shape outline_coordinates(const outline *index, output_solve solve) {
 
 dataset_shape outline_matrix_shape(const outline *index, const outline_entry *entry,
                                    output_matrix matrix) {
-    stored_matrix stored = matrix_as_stored(entry->set, matrix);
+    stored_matrix stored = matrix_as_stored(entry, matrix);
     return shape_with(shape_with(outline_axes(index, entry), stored.lines), stored.length);
 }
 

@@ -5,7 +5,7 @@
 #include <hdf5.h>
 
 #include "io/error.h"
-#include "io/output/types.h"
+#include "io/output/matrices.h"
 
 #define SUMMARY_GROUP "summary"
 #define HISTORY_GROUP "history"
@@ -14,6 +14,7 @@ typedef struct {
     const output_set *set;
     char *path;  /* prefix and path, as the summary gives it */
     char *group; /* in the file: the path, unless that would meet one of the file's own names */
+    answer_shape answer;
     output_share share;
     int64_t first_row, solves;
 } outline_entry;
@@ -58,9 +59,8 @@ int64_t outline_slot(const outline *index, output_solve solve);
 /* A solve's row in the summary: by index, then by point. */
 int64_t outline_row(const outline *index, output_solve solve);
 
-bool outline_has_matrix(const outline *index, const outline_entry *entry, output_matrix matrix);
-const char *matrix_name(output_matrix matrix);
-stored_matrix matrix_as_stored(const output_set *set, output_matrix matrix);
+bool entry_has_matrix(const outline_entry *entry, output_matrix matrix);
+stored_matrix matrix_as_stored(const outline_entry *entry, output_matrix matrix);
 int64_t stored_bytes(stored_matrix stored);
 
 /* The leading axes of the entry's datasets, and a solve's coordinates along them. */

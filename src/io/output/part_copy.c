@@ -35,7 +35,7 @@ static output_panel panel_of(const copier *copy, stored_matrix stored, output_sp
 
 static bool copy_in_panels(const copier *copy, output_solve solve, output_matrix matrix,
                            io_error *error) {
-    stored_matrix stored = matrix_as_stored(copy->entry->set, matrix);
+    stored_matrix stored = matrix_as_stored(copy->entry, matrix);
     int64_t room = BUFFER_BYTES / (int64_t)scalar_size(stored.scalar);
     int64_t width = least(stored.length, room);
     for (int64_t start = 0; start < stored.length; start += width)
@@ -52,19 +52,20 @@ static bool copy_in_panels(const copier *copy, output_solve solve, output_matrix
 
 static bool copy_matrices(const copier *copy, output_solve first, int64_t count,
                           output_matrix matrix, io_error *error) {
-    stored_matrix stored = matrix_as_stored(copy->entry->set, matrix);
-    if (!outline_has_matrix(&copy->part->index, copy->entry, matrix) || stored_bytes(stored) == 0)
+    stored_matrix stored = matrix_as_stored(copy->entry, matrix);
+    if (!entry_has_matrix(copy->entry, matrix) || stored_bytes(stored) == 0)
         return true;
-    int64_t fitting = matrix == OUTPUT_A ? BUFFER_BYTES / stored_bytes(stored) : 0;
+    int64_t fitting = BUFFER_BYTES / stored_bytes(stored);
     nspsd_matrix stack =
         panel_of(copy, stored, (output_span){0, stored.lines}, (output_span){0, stored.length})
             .values;
     for (int64_t done = 0; done < count; done += greatest(fitting, 1)) {
         output_solve solve = {first.set, first.point, first.index + done};
         int64_t some = least(fitting, count - done);
-        bool ok = fitting > 0 ? output_get_stack(copy->part, solve, some, &stack, error) &&
-                                    output_put_stack(copy->whole, solve, some, &stack, error)
-                              : copy_in_panels(copy, solve, matrix, error);
+        bool ok = fitting > 0
+                      ? output_get_stack(copy->part, solve, some, matrix, &stack, error) &&
+                            output_put_stack(copy->whole, solve, some, matrix, &stack, error)
+                      : copy_in_panels(copy, solve, matrix, error);
         if (!ok)
             return false;
     }

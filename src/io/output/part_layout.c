@@ -7,8 +7,8 @@
 
 #define SETS_ATTRIBUTE "sets"
 
-enum { FLAGS = 3 };
-static const char *const FLAG_NAMES[FLAGS] = {"factored", "history", "holdout"};
+enum { FLAGS = 4 };
+static const char *const FLAG_NAMES[FLAGS] = {"factored", "history", "holdout", "certificate"};
 
 static_assert(sizeof(bool) == 1 && sizeof(nspsd_scalar) == sizeof(int), "see set_type()");
 
@@ -41,7 +41,8 @@ static bool write_sets(hid_t group, const output_layout *layout) {
 }
 
 bool part_layout_write(hid_t file, const output_layout *layout) {
-    const bool flags[FLAGS] = {layout->factored, layout->history, layout->holdout};
+    const bool flags[FLAGS] = {layout->factored, layout->history, layout->holdout,
+                               layout->certificate};
     output_attribute facts[FLAGS + MOST_COLUMNS];
     size_t count = 0;
     for (; count < FLAGS; count++)
@@ -77,7 +78,8 @@ static bool read_sets(part_layout *part, hid_t group) {
 
 static bool take_facts(part_layout *part) {
     output_layout *layout = &part->layout;
-    bool *const flags[FLAGS] = {&layout->factored, &layout->history, &layout->holdout};
+    bool *const flags[FLAGS] = {&layout->factored, &layout->history, &layout->holdout,
+                                &layout->certificate};
     for (int i = 0; i < FLAGS; i++) {
         const output_attribute *flag = attribute_find(&part->facts, FLAG_NAMES[i]);
         *flags[i] = flag && flag->integer != 0;

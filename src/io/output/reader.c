@@ -228,13 +228,20 @@ static bool get(output_reader *reader, output_solve first, int64_t count, output
         return false;
     const outline_entry *entry = &reader->index.entries[first.set];
     matrix_place place = {reader, first, matrix};
-    transfer how = {matrix_as_stored(entry->set, matrix), FROM_FILE, read_block, &place};
+    transfer how = {matrix_as_stored(entry, matrix), FROM_FILE, read_block, &place};
     return select_matrix(reader, entry, matrix, error) && transfer_panel(&how, count, panel, error);
 }
 
+bool output_reader_has(const output_reader *reader, size_t set, output_matrix matrix) {
+    char *path = entry_dataset_path(&reader->index.entries[set], matrix_name(matrix));
+    bool found = path && H5Lexists(reader->file, path, H5P_DEFAULT) > 0;
+    free(path);
+    return found;
+}
+
 bool output_get_stack(output_reader *reader, output_solve first, int64_t count,
-                      const nspsd_matrix *a, io_error *error) {
-    return get(reader, first, count, OUTPUT_A, &(output_panel){.values = *a}, error);
+                      output_matrix matrix, const nspsd_matrix *stack, io_error *error) {
+    return get(reader, first, count, matrix, &(output_panel){.values = *stack}, error);
 }
 
 bool output_get_panel(output_reader *reader, output_solve solve, output_matrix matrix,

@@ -4,7 +4,7 @@
 #define NSPSD_IO_OUTPUT_READER_H
 
 #include "io/error.h"
-#include "io/output/types.h"
+#include "io/output/matrices.h"
 
 typedef struct output_reader output_reader;
 
@@ -21,13 +21,16 @@ struct summary_table *output_reader_summary(output_reader *reader, io_error *err
 /* Counts the summary's rows by status. */
 bool output_reader_tally(output_reader *reader, output_tally *tally, io_error *error);
 
-/* Says what the file should hold, as for output_open(); needed by the three calls below. The
+/* Says what the file should hold, as for output_open(); needed by the calls below. The
  * layout must outlive the reader. */
 bool output_reader_expect(output_reader *reader, const output_layout *layout, io_error *error);
 
+/* Whether the file has a dataset for this matrix of a set. */
+bool output_reader_has(const output_reader *reader, size_t set, output_matrix matrix);
+
 /* The counterparts of output_put_stack() and output_put_panel(). */
 bool output_get_stack(output_reader *reader, output_solve first, int64_t count,
-                      const nspsd_matrix *a, io_error *error);
+                      output_matrix matrix, const nspsd_matrix *stack, io_error *error);
 bool output_get_panel(output_reader *reader, output_solve solve, output_matrix matrix,
                       const output_panel *panel, io_error *error);
 

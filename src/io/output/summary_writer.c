@@ -53,7 +53,7 @@ static bool measure_messages(table_writer *table, column_writer *column, io_erro
             column_admit(column, message);
         }
     }
-    table->messages = calloc(SUMMARY_BLOCK + 1, column->width);
+    table->messages = calloc(SUMMARY_BLOCK, column->width + 1);
     return table->messages || io_out_of_memory(error);
 }
 
@@ -135,6 +135,9 @@ static void count_cells(output_tally *tally, const nspsd_column *member, const s
     if (member && member->offset == offsetof(nspsd_result, status))
         for (int64_t i = 0; i < count; i++)
             tally->by_status[cells[i].integer]++;
+    if (member && member->offset == offsetof(nspsd_result, noisy))
+        for (int64_t i = 0; i < count; i++)
+            tally->noisy += cells[i].integer;
 }
 
 static void gather_field(table_writer *table, const table_column *column, const row_run *run,

@@ -12,6 +12,7 @@ static int64_t total_of(const output_tally *tally) {
 
 void output_tally_add(output_tally *tally, const nspsd_result *result) {
     tally->by_status[result->status]++;
+    tally->noisy += result->noisy;
 }
 
 bool output_tally_succeeded(const output_tally *tally) {

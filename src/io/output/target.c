@@ -67,8 +67,7 @@ double output_bytes_needed(const output_layout *layout) {
     double bytes = 0;
     for (size_t s = 0; s < layout->set_count; s++) {
         const output_set *set = &layout->sets[s];
-        double n = (double)set->n, q = (double)set->q;
-        double entries = layout->factored ? (n + q) * q : n * n;
+        double entries = answer_entries(answer_shape_in(layout, set));
         double solve = (set->rows_only ? 0 : entries * (double)scalar_size(set->scalar)) + row;
         bytes += solve * (double)shares[s].indices.count * (double)shares[s].points.count;
     }

@@ -40,7 +40,7 @@ typedef struct {
     int64_t points;            /* 1 without a sweep */
     const output_swept *swept; /* answers have a leading axis of points if there is any */
     size_t swept_count;
-    bool factored, history, holdout;
+    bool factored, certificate, history, holdout;
     int64_t shard, shards; /* part `shard` of `shards`, from 0; shards = 0 for a whole run */
 } output_layout;
 
@@ -50,8 +50,6 @@ typedef struct {
     size_t set;
     int64_t point, index;
 } output_solve;
-
-typedef enum { OUTPUT_A, OUTPUT_Q, OUTPUT_M, OUTPUT_MATRICES } output_matrix;
 
 /* A rectangle of a matrix: entry (0, 0) of `values` is entry (row, col). Any strides will do, but
  * whole lines in the stored order (rows, or columns if column-major) move fastest. */
@@ -72,6 +70,7 @@ typedef struct {
 
 typedef struct {
     int64_t by_status[OUTPUT_STATUSES];
+    int64_t noisy;
 } output_tally;
 
 void output_tally_add(output_tally *tally, const nspsd_result *result);

@@ -119,10 +119,10 @@ bool writer_accepts(output_writer *writer, output_solve first, int64_t count, io
 }
 
 bool output_put_stack(output_writer *writer, output_solve first, int64_t count,
-                      const nspsd_matrix *a, io_error *error) {
-    output_panel whole = {.values = *a};
+                      output_matrix matrix, const nspsd_matrix *stack, io_error *error) {
+    output_panel whole = {.values = *stack};
     return writer_accepts(writer, first, count, error) &&
-           answers_put(&writer->state.answers, first, count, OUTPUT_A, &whole, error);
+           answers_put(&writer->state.answers, first, count, matrix, &whole, error);
 }
 
 bool output_put_panel(output_writer *writer, output_solve solve, output_matrix matrix,

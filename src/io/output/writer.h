@@ -8,7 +8,7 @@
 #define NSPSD_IO_OUTPUT_WRITER_H
 
 #include "io/error.h"
-#include "io/output/types.h"
+#include "io/output/matrices.h"
 
 typedef struct output_writer output_writer;
 
@@ -42,11 +42,11 @@ output_span output_next_pending(const output_writer *writer, output_solve from);
 int64_t output_solve_count(const output_writer *writer);
 int64_t output_done_count(const output_writer *writer);
 
-/* Stores `count` whole answers A, laid out by a->stack_stride. */
+/* Stores one whole matrix of each of `count` answers, laid out by stack->stack_stride. */
 bool output_put_stack(output_writer *writer, output_solve first, int64_t count,
-                      const nspsd_matrix *a, io_error *error);
+                      output_matrix matrix, const nspsd_matrix *stack, io_error *error);
 
-/* Stores a rectangle of one A, Q or M. */
+/* Stores a rectangle of one matrix. */
 bool output_put_panel(output_writer *writer, output_solve solve, output_matrix matrix,
                       const output_panel *panel, io_error *error);
 

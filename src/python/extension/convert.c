@@ -24,6 +24,7 @@ static const Field option_fields[] = {
     {OPTION(side), .kind = NAME, .name_of = nspsd_side_name},
     {OPTION(threads), .kind = INT},
     {OPTION(factored), .kind = FLAG},
+    {OPTION(certificate), .kind = FLAG},
     {OPTION(history), .kind = FLAG},
     {OPTION(warm_start), .kind = FLAG},
     {OPTION(max_iterations), .kind = INT64},
@@ -38,11 +39,25 @@ static const Field option_fields[] = {
 };
 
 static const Field verdict_fields[] = {
-    {VERDICT(feasible), .kind = FLAG},   {VERDICT(optimal), .kind = FLAG},
-    {VERDICT(unattained), .kind = FLAG}, {VERDICT(least_eigenvalue), .kind = REAL},
-    {VERDICT(residual), .kind = REAL},   {VERDICT(objective), .kind = REAL},
-    {VERDICT(excess), .kind = REAL},     {VERDICT(allowed), .kind = REAL},
-    {VERDICT(message), .kind = TEXT},    {0},
+    {VERDICT(feasible), .kind = FLAG},
+    {VERDICT(optimal), .kind = FLAG},
+    {VERDICT(unattained), .kind = FLAG},
+    {VERDICT(least_eigenvalue), .kind = REAL},
+    {VERDICT(residual), .kind = REAL},
+    {VERDICT(objective), .kind = REAL},
+    {VERDICT(excess), .kind = REAL},
+    {VERDICT(allowed), .kind = REAL},
+    {VERDICT(message), .kind = TEXT},
+    {VERDICT(iterations), .kind = INT64},
+    {0},
+};
+
+static const Field answer_fields[] = {
+    {"A", .offset = offsetof(nspsd_answer, a)},
+    {"Q", .offset = offsetof(nspsd_answer, q)},
+    {"M", .offset = offsetof(nspsd_answer, m)},
+    {"dual", .offset = offsetof(nspsd_answer, dual)},
+    {0},
 };
 
 /* ---- Arrays ---- */
@@ -80,6 +95,40 @@ bool borrow_problem(Loans *loans, PyObject *arrays, nspsd_problem *problem) {
            borrow_matrix(loans, x, &problem->x) && borrow_matrix(loans, b, &problem->b) &&
            borrow_matrix(loans, sample_weights, &problem->sample_weights) &&
            borrow_matrix(loans, row_weights, &problem->row_weights);
+}
+
+static nspsd_matrix *matrix_in(nspsd_answer *answer, const Field *field) {
+    return (nspsd_matrix *)((char *)answer + field->offset);
+}
+
+bool borrow_answer(Loans *loans, PyObject *arrays, nspsd_answer *answer) {
+    *answer = (nspsd_answer)NSPSD_ANSWER_INIT;
+    for (const Field *field = answer_fields; field->name; field++) {
+        PyObject *array = PyDict_GetItemString(arrays, field->name);
+        if (array && !borrow_matrix(loans, array, matrix_in(answer, field)))
+            return false;
+    }
+    return true;
+}
+
+static void skip(nspsd_matrix *stack, int64_t count) {
+    if (stack->data)
+        stack->data = (double *)stack->data +
+                      count * stack->stack_stride * (stack->scalar == NSPSD_COMPLEX ? 2 : 1);
+}
+
+nspsd_problem problems_from(nspsd_problem stack, int64_t first) {
+    skip(&stack.x, first);
+    skip(&stack.b, first);
+    skip(&stack.sample_weights, first);
+    skip(&stack.row_weights, first);
+    return stack;
+}
+
+nspsd_answer answers_from(nspsd_answer stack, int64_t first) {
+    for (const Field *field = answer_fields; field->name; field++)
+        skip(matrix_in(&stack, field), first);
+    return stack;
 }
 
 void return_loans(Loans *loans) {

@@ -10,7 +10,7 @@
 
 /* The buffers that one call has borrowed. Start from zero. */
 typedef struct {
-    Py_buffer buffers[6];
+    Py_buffer buffers[16];
     int count;
 } Loans;
 
@@ -19,6 +19,13 @@ bool borrow_matrix(Loans *loans, PyObject *array, nspsd_matrix *matrix);
 
 /* Views the tuple (X, B, sample weights, row weights). */
 bool borrow_problem(Loans *loans, PyObject *arrays, nspsd_problem *problem);
+
+/* Views a dict of an answer's matrices, by their names in Python. */
+bool borrow_answer(Loans *loans, PyObject *arrays, nspsd_answer *answer);
+
+/* The problems or the answers of a stack, from number `first` on. */
+nspsd_problem problems_from(nspsd_problem stack, int64_t first);
+nspsd_answer answers_from(nspsd_answer stack, int64_t first);
 
 void return_loans(Loans *loans);
 

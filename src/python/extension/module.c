@@ -97,8 +97,7 @@ static PyObject *load(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&call, regain_interpreter(&call, error));
 }
 
-static PyObject *call_with_matrix(PyObject *args,
-                                  nspsd_error (*function)(nspsd_solver *, const nspsd_matrix *)) {
+static PyObject *load_b(PyObject *Py_UNUSED(module), PyObject *args) {
     Call call = {0};
     PyObject *array;
     nspsd_matrix matrix;
@@ -106,15 +105,7 @@ static PyObject *call_with_matrix(PyObject *args,
         !borrow_matrix(&call.loans, array, &matrix))
         return finish(&call, false);
     release_interpreter(&call);
-    return finish(&call, regain_interpreter(&call, function(call.solver, &matrix)));
-}
-
-static PyObject *load_b(PyObject *Py_UNUSED(module), PyObject *args) {
-    return call_with_matrix(args, nspsd_load_b);
-}
-
-static PyObject *get_a(PyObject *Py_UNUSED(module), PyObject *args) {
-    return call_with_matrix(args, nspsd_get_a);
+    return finish(&call, regain_interpreter(&call, nspsd_load_b(call.solver, &matrix)));
 }
 
 static PyObject *run(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -127,15 +118,15 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *args) {
     return regain_interpreter(&call, error) ? result_to_dict(&result) : NULL;
 }
 
-static PyObject *get_factors(PyObject *Py_UNUSED(module), PyObject *args) {
+static PyObject *get_answer(PyObject *Py_UNUSED(module), PyObject *args) {
     Call call = {0};
-    PyObject *q_array, *m_array;
-    nspsd_matrix q, m;
-    if (!PyArg_ParseTuple(args, "O&OO", to_solver, &call, &q_array, &m_array) ||
-        !borrow_matrix(&call.loans, q_array, &q) || !borrow_matrix(&call.loans, m_array, &m))
+    PyObject *arrays;
+    nspsd_answer answer;
+    if (!PyArg_ParseTuple(args, "O&O", to_solver, &call, &arrays) ||
+        !borrow_answer(&call.loans, arrays, &answer))
         return finish(&call, false);
     release_interpreter(&call);
-    return finish(&call, regain_interpreter(&call, nspsd_get_factors(call.solver, &q, &m)));
+    return finish(&call, regain_interpreter(&call, nspsd_get_answer(call.solver, &answer)));
 }
 
 static PyObject *copy_doubles(const double *values, int64_t count) {
@@ -152,41 +143,32 @@ static PyObject *get_history(PyObject *Py_UNUSED(module), PyObject *args) {
     return Py_BuildValue("NN", copy_doubles(objective, count), copy_doubles(gap, count));
 }
 
-static nspsd_matrix stack_from(nspsd_matrix stack, int64_t first) {
-    if (stack.data)
-        stack.data = (double *)stack.data +
-                     first * stack.stack_stride * (stack.scalar == NSPSD_COMPLEX ? 2 : 1);
-    return stack;
-}
-
-static bool solve_chunk(Call *call, nspsd_problem problem, nspsd_matrix a, int64_t first,
-                        int64_t count, nspsd_result *results) {
-    nspsd_matrix *stacks[] = {&problem.x, &problem.b, &problem.sample_weights, &problem.row_weights,
-                              &a};
-    for (size_t i = 0; i < sizeof stacks / sizeof stacks[0]; i++)
-        *stacks[i] = stack_from(*stacks[i], first);
+static bool solve_chunk(Call *call, nspsd_problem problem, nspsd_answer answers, int64_t count,
+                        nspsd_result *results) {
     results[0] = (nspsd_result)NSPSD_RESULT_INIT;
     release_interpreter(call);
     nspsd_error error =
-        nspsd_solve_stack(call->solver, count, &problem, &call->options, &a, results);
+        nspsd_solve_answers(call->solver, count, &problem, &call->options, &answers, results);
     return regain_interpreter(call, error) && PyErr_CheckSignals() == 0;
 }
 
 static PyObject *solve_stack(PyObject *Py_UNUSED(module), PyObject *args) {
     Call call = {0};
-    PyObject *arrays, *a_array;
+    PyObject *arrays, *answer_arrays;
     Py_ssize_t count;
     nspsd_problem problem;
-    nspsd_matrix a;
-    if (!PyArg_ParseTuple(args, "O&O&OOn", to_solver, &call, to_options, &call, &arrays, &a_array,
-                          &count) ||
-        !borrow_problem(&call.loans, arrays, &problem) || !borrow_matrix(&call.loans, a_array, &a))
+    nspsd_answer answers;
+    if (!PyArg_ParseTuple(args, "O&O&OOn", to_solver, &call, to_options, &call, &arrays,
+                          &answer_arrays, &count) ||
+        !borrow_problem(&call.loans, arrays, &problem) ||
+        !borrow_answer(&call.loans, answer_arrays, &answers))
         return finish(&call, false);
     nspsd_result *results = PyMem_Malloc(STACK_CHUNK * sizeof *results);
     PyObject *columns = results ? new_result_columns(count) : PyErr_NoMemory();
     for (int64_t first = 0; results && columns && first < count; first += STACK_CHUNK) {
         int64_t chunk = Py_MIN(STACK_CHUNK, count - first);
-        if (!solve_chunk(&call, problem, a, first, chunk, results) ||
+        if (!solve_chunk(&call, problems_from(problem, first), answers_from(answers, first), chunk,
+                         results) ||
             !fill_result_columns(columns, first, chunk, results))
             Py_CLEAR(columns);
     }
@@ -197,15 +179,15 @@ static PyObject *solve_stack(PyObject *Py_UNUSED(module), PyObject *args) {
 
 static PyObject *check(PyObject *Py_UNUSED(module), PyObject *args) {
     Call call = {0};
-    PyObject *array;
-    nspsd_matrix a;
+    PyObject *arrays;
+    nspsd_answer answer;
     nspsd_verdict verdict = NSPSD_VERDICT_INIT;
-    if (!PyArg_ParseTuple(args, "O&O&O", to_solver, &call, to_options, &call, &array) ||
-        !borrow_matrix(&call.loans, array, &a))
+    if (!PyArg_ParseTuple(args, "O&O&O", to_solver, &call, to_options, &call, &arrays) ||
+        !borrow_answer(&call.loans, arrays, &answer))
         return finish(&call, false);
     release_interpreter(&call);
-    bool ok =
-        regain_interpreter(&call, nspsd_check(call.solver, &call.options, NULL, &a, &verdict));
+    bool ok = regain_interpreter(&call,
+                                 nspsd_check_answer(call.solver, &call.options, &answer, &verdict));
     return_loans(&call.loans);
     return ok ? verdict_to_dict(&verdict) : NULL;
 }
@@ -256,14 +238,21 @@ static PyObject *blas_name(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args
     { #function, function, METH_VARARGS, NULL }
 
 static PyMethodDef methods[] = {
-    METHOD(create),       METHOD(load),
-    METHOD(load_b),       METHOD(run),
-    METHOD(get_a),        METHOD(get_factors),
-    METHOD(get_history),  METHOD(solve_stack),
-    METHOD(check),        METHOD(project_in_place),
-    METHOD(factor_order), METHOD(suggest_threads),
-    METHOD(statuses),     METHOD(version),
-    METHOD(blas_name),    {0},
+    METHOD(create),
+    METHOD(load),
+    METHOD(load_b),
+    METHOD(run),
+    METHOD(get_answer),
+    METHOD(get_history),
+    METHOD(solve_stack),
+    METHOD(check),
+    METHOD(project_in_place),
+    METHOD(factor_order),
+    METHOD(suggest_threads),
+    METHOD(statuses),
+    METHOD(version),
+    METHOD(blas_name),
+    {0},
 };
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "nspsd._core",

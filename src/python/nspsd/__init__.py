@@ -8,11 +8,12 @@
 from ._library import blas_name, library
 from .files import Results, load_results, write_problems
 from .projections import project, project_embedded
-from .results import History, Result, Verdict
+from .results import History, NoiseWarning, Result, Verdict
 from .solver import Options, Solver, check, solve
 
 __all__ = [
     "History",
+    "NoiseWarning",
     "Options",
     "Result",
     "Results",

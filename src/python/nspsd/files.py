@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, numbers, pose
-from .results import History, expand
+from .results import History, expand, matrix_shapes
 
 FORMAT_VERSION = 1
 
@@ -121,8 +121,13 @@ class Results:
         """The answers, the right way round whichever tool wrote the input. Factors are expanded."""
         if self.attributes.get("factored"):
             return expand(*self.factors(which))
-        with self._open(which) as (group, rows):
-            return read_matrices(group["A"], self._position(which, rows, group["A"].shape[:-2]))
+        return self._matrices("A", which)
+
+    def dual(self, which: str | int | None = None) -> Array:
+        """The dual points of a run with --certificate, in the shape of A, or of M if factored."""
+        if not self.attributes.get("certificate"):
+            raise ValueError(f"{self.path} was not solved with --certificate")
+        return self._matrices("dual", which)
 
     def factors(self, which: str | int | None = None) -> tuple[Array, Array, Array]:
         """Q, M and shift of a run with --factored: A = Q M Q* + shift I."""
@@ -144,6 +149,10 @@ class Results:
         with self._open(which) as (group, rows):
             at = self._position(which, rows, group["history/gap"].shape[:-1])
             return History(*(group["history"][name][at] for name in History._fields))
+
+    def _matrices(self, name: str, which: str | int | None) -> Array:
+        with self._open(which) as (group, rows):
+            return read_matrices(group[name], self._position(which, rows, group[name].shape[:-2]))
 
     @contextmanager
     def _open(self, which: str | int | None) -> Iterator[tuple[h5py.Group, range]]:
@@ -171,7 +180,7 @@ class Results:
 
     def _group_name(self, path: str) -> str:
         """The path in OUT, where a name that the file needs for itself gets an underscore."""
-        taken = {"Q", "M"} if self.attributes.get("factored") else {"A"}
+        taken = set(matrix_shapes(self.attributes))
         if self.attributes.get("history"):
             taken.add("history")
         parts = path.strip("/").split("/")

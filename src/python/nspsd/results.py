@@ -1,5 +1,6 @@
 """What the solver returns."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,6 +25,19 @@ def expand(Q: Array, M: Array, shift: Any) -> Array:
     return np.asarray(A)
 
 
+def matrix_shapes(options: Mapping[str, Any], n: int = 0, q: int = 0) -> dict[str, tuple[int, ...]]:
+    """The matrices of an answer under these options, for A of order n and M of order q."""
+    held = q if options.get("factored") else n
+    return {
+        **({"Q": (n, q), "M": (q, q)} if options.get("factored") else {"A": (n, n)}),
+        **({"dual": (held, held)} if options.get("certificate") else {}),
+    }
+
+
+class NoiseWarning(UserWarning):
+    """An answer is optimal for its data, and yet mostly noise."""
+
+
 class Result:
     """An answer and its certificate. For a stack, each number or text is an array of them.
 
@@ -39,13 +53,16 @@ class Result:
         gap: A proven bound on how far the objective is above its infimum.
         iterations: Eigendecompositions; 0 for a closed form.
         rank, condition: Those of X.
+        noisy: Whether A is mostly noise, which a ridge would remove.
         seconds_reduce, seconds_iterate, seconds_complete: The time of each phase.
         Q, M, shift: After `factored=True`, A = Q M Q* + shift I.
+        dual: After `certificate=True`, the dual point, with the shape of A or else of M.
         history: After `history=True`, the objective and the gap of each iteration.
     """
 
     Q: Array | None = None
     M: Array | None = None
+    dual: Array | None = None
     history: History | None = None
 
     def __init__(self, **columns: Any) -> None:
@@ -82,7 +99,7 @@ class Verdict:
     """The judgement of a candidate A. It is true if A is both feasible and optimal.
 
     `excess` is the objective minus a proven lower bound, and `allowed` is what the tolerances
-    permit. `message` says what fails.
+    permit. `message` says what fails, and `iterations` how many the bound took.
     """
 
     feasible: bool
@@ -94,6 +111,7 @@ class Verdict:
     excess: float
     allowed: float
     message: str
+    iterations: int = 0
 
     def __bool__(self) -> bool:
         return self.feasible and self.optimal

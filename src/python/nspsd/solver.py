@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 import threading
+import warnings
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, Problem, matrices, pose
 from ._library import library, suggest_threads
-from .results import History, Result, Verdict, column_array
+from .results import History, NoiseWarning, Result, Verdict, column_array, matrix_shapes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -33,6 +35,7 @@ class Options(TypedDict, total=False):
         epsilon: The relative excess allowed over an infimum that is not attained; 1e-6.
         max_iterations, time_limit: Limits for each problem; 10000, and no limit in seconds.
         factored: Return Q and M, and form no n x n array. Not for stacks.
+        certificate: Return the dual point too, with which `check` needs no iteration.
         history: Keep the objective and the gap of each iteration. Not for stacks.
         warm_start: Whether a `Solver` starts from its last answer, as it does by default.
         threads: BLAS threads, for the whole process. By default they suit the size.
@@ -52,6 +55,7 @@ class Options(TypedDict, total=False):
     max_iterations: int
     time_limit: float | None
     factored: bool
+    certificate: bool
     history: bool
     warm_start: bool
     threads: int | None
@@ -122,32 +126,30 @@ class Solver:
         return problem, Loaded(problem, settings)
 
     def _run(self, loaded: Loaded, options: dict[str, Any]) -> Result:
-        result = Result(**self._library.run(self._handle, options))
-        if options.get("factored"):
-            order = self._library.factor_order(loaded.n, loaded.m, options.get("holdout") or 0)
-            result.Q, result.M = loaded.empty(loaded.n, order), loaded.empty(order, order)
-            self._library.get_factors(self._handle, result.Q, result.M)
-        else:
-            result.A = loaded.empty(loaded.n, loaded.n)
-            self._library.get_a(self._handle, result.A)
+        columns = self._library.run(self._handle, options)
+        answer = loaded.empty_answer(options)
+        self._library.get_answer(self._handle, answer)
+        result = Result(**columns, **answer)
         if options.get("history"):
             result.history = History(*map(np.frombuffer, self._library.get_history(self._handle)))
+        warn_of_noise(result)
         return result
 
     def _solve_stack(self, problem: Problem, loaded: Loaded, strict: bool) -> Result:
         count = len(problem.B)
-        A = loaded.empty(count, loaded.n, loaded.n)
-        columns = self._library.solve_stack(self._handle, loaded.options, problem, A, count)
-        result = Result(**{name: column_array(cells, count) for name, cells in columns.items()})
-        result.A = A
+        answers = loaded.empty_answer(loaded.options, count)
+        columns = self._library.solve_stack(self._handle, loaded.options, problem, answers, count)
+        arrays = {name: column_array(cells, count) for name, cells in columns.items()}
+        result = Result(**arrays, **answers)
         for index, message in columns["message"].items() if strict else ():
             if result.status[index] == "invalid":
                 raise ValueError(f"problem {index}: {message}")
+        warn_of_noise(result)
         return result
 
-    def _check(self, problem: Problem, loaded: Loaded, A: Array) -> Verdict:
+    def _check(self, problem: Problem, loaded: Loaded, answer: dict[str, Array]) -> Verdict:
         self._library.load(self._handle, loaded.options, problem)
-        return Verdict(**self._library.check(self._handle, loaded.options, A))
+        return Verdict(**self._library.check(self._handle, loaded.options, answer))
 
 
 class Loaded:
@@ -161,8 +163,24 @@ class Loaded:
         if options.get("threads") is None:
             options["threads"] = suggest_threads(min(self.n, 2 * self.m))
 
-    def empty(self, *shape: int) -> Array:
-        return np.empty(shape, self.dtype)
+    def empty_answer(self, options: dict[str, Any], *stack: int) -> dict[str, Array]:
+        holdout = options.get("holdout") or 0
+        q = library().factor_order(self.n, self.m, holdout) if options.get("factored") else 0
+        shapes = matrix_shapes(options, self.n, q)
+        return {name: np.empty((*stack, *shape), self.dtype) for name, shape in shapes.items()}
+
+
+def warn_of_noise(result: Result) -> None:
+    """Warns once for a stack, at the first caller outside this module."""
+    count = np.count_nonzero(result.noisy)
+    if count == 0:
+        return
+    level, frame = 1, sys._getframe()
+    while frame.f_globals is globals() and frame.f_back:
+        level, frame = level + 1, frame.f_back
+    which = f"{count} of {len(result.noisy)} answers are" if np.ndim(result.noisy) else "A is"
+    advice = "X barely excites some directions. Add a ridge"
+    warnings.warn(f"{which} mostly noise: {advice}", NoiseWarning, stacklevel=level)
 
 
 def single(array: Array, name: str) -> Array:
@@ -207,12 +225,18 @@ def check(
     B: ArrayLike,
     A: ArrayLike,
     *,
+    dual: ArrayLike | None = None,
     sample_weights: ArrayLike | None = None,
     row_weights: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Verdict:
-    """Judges whether an A from anywhere is feasible and optimal for one problem."""
+    """Judges whether an A from anywhere is feasible and optimal for one problem.
+
+    With the `dual` of a solve with `certificate=True`, it runs no iteration.
+    """
     solver = Solver(warm_start=False)
     problem, loaded = solver._pose(X, B, sample_weights, row_weights, options)
     single(problem.B, "B")
-    return solver._check(problem, loaded, single(matrices(A, "A"), "A"))
+    given = {"A": A} if dual is None else {"A": A, "dual": dual}
+    answer = {name: single(matrices(value, name), name) for name, value in given.items()}
+    return solver._check(problem, loaded, answer)

@@ -156,15 +156,15 @@ static void move(output_writer *writer, output_reader *reader, const stacked_pan
     const output_panel *panel = &part->panel;
     if (writer) {
         visit_entries(part, true);
-        assert_done(
-            part->count > 1
-                ? output_put_stack(writer, part->first, part->count, &panel->values, &last_error)
-                : output_put_panel(writer, part->first, part->matrix, panel, &last_error));
+        assert_done(part->count > 1
+                        ? output_put_stack(writer, part->first, part->count, part->matrix,
+                                           &panel->values, &last_error)
+                        : output_put_panel(writer, part->first, part->matrix, panel, &last_error));
     } else {
-        assert_done(
-            part->count > 1
-                ? output_get_stack(reader, part->first, part->count, &panel->values, &last_error)
-                : output_get_panel(reader, part->first, part->matrix, panel, &last_error));
+        assert_done(part->count > 1
+                        ? output_get_stack(reader, part->first, part->count, part->matrix,
+                                           &panel->values, &last_error)
+                        : output_get_panel(reader, part->first, part->matrix, panel, &last_error));
         visit_entries(part, false);
     }
     test_free(panel->values.data);
@@ -172,9 +172,8 @@ static void move(output_writer *writer, output_reader *reader, const stacked_pan
 
 /* One matrix, as up to four rectangles. */
 static void move_quarters(output_writer *writer, output_reader *reader, const output_set *set,
-                          output_solve solve, output_matrix matrix) {
-    int64_t rows = matrix == OUTPUT_M ? set->q : set->n,
-            cols = matrix == OUTPUT_A ? set->n : set->q;
+                          output_solve solve, output_matrix matrix, matrix_size size) {
+    int64_t rows = size.rows, cols = size.cols;
     const int64_t row_cuts[] = {0, random_below(rows), rows};
     const int64_t col_cuts[] = {0, random_below(cols), cols};
     for (int i = 0; i < 2; i++)
@@ -193,16 +192,19 @@ static void move_range(output_writer *writer, output_reader *reader, const outpu
     const output_set *set = &layout->sets[first.set];
     if (set->rows_only)
         return;
-    if (!layout->factored && count > 1) {
-        stacked_panel part = {.first = first, .count = count, .matrix = OUTPUT_A};
-        allocate(&part, set->scalar, set->n, set->n);
-        move(writer, reader, &part);
-        return;
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
+        matrix_size size = answer_size(answer_shape_in(layout, set), matrix);
+        if (size.rows == 0)
+            continue;
+        if (count > 1 && random_below(4) > 0) {
+            stacked_panel part = {.first = first, .count = count, .matrix = matrix};
+            allocate(&part, set->scalar, size.rows, size.cols);
+            move(writer, reader, &part);
+            continue;
+        }
+        for (output_solve solve = first; solve.index < first.index + count; solve.index++)
+            move_quarters(writer, reader, set, solve, matrix, size);
     }
-    for (; count > 0; count--, first.index++)
-        for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
-            if ((matrix != OUTPUT_A) == layout->factored)
-                move_quarters(writer, reader, set, first, matrix);
 }
 
 /* ---- Writing ---- */

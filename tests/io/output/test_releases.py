@@ -33,6 +33,7 @@ def assert_solved(folder, name):
     summary = read_summary(folder / name)
     assert list(summary["status"]) == ["optimal"] * 3 + ["invalid", "optimal"]
     assert "NaN" in summary["message"][3]
+    assert not summary["noisy"].any()
     for path, index in ("complex", ()), ("slow", ()), ("stack", 0), ("stack", 2):
         X, B = (read_dataset(folder / "in.h5", f"{path}/{matrix}")[index] for matrix in "XB")
         assert_optimal(X, B, read_dataset(folder / name, f"{path}/A")[index], tol=1e-9)
@@ -48,6 +49,13 @@ def test_the_result_is_reported_and_verified(nspsd, tmp_path):
 def test_the_parts_merge(nspsd, tmp_path):
     nspsd("merge", "-o", "merged.h5", "part0.h5", "part1.h5", code=1)
     assert_solved(tmp_path, "merged.h5")
+
+
+def test_an_old_part_merges_with_a_new_one(nspsd, tmp_path):
+    nspsd("solve", "in.h5", "-o", "new.h5", "--shard", "1/2", code=None)
+    for first, second in ("part0.h5", "new.h5"), ("new.h5", "part0.h5"):
+        nspsd("merge", "-o", "merged.h5", first, second, "--force", code=1)
+        assert_solved(tmp_path, "merged.h5")
 
 
 def test_the_checkpoint_resumes(nspsd, tmp_path):

@@ -10,7 +10,7 @@ from support.files import randn, read_dataset, read_summary, write_problems
 from support.judge import assert_optimal
 
 TEXT = {"path", "status", "message", "method"}
-INTEGERS = {"index", "n", "m", "rank", "iterations", "ranks"}
+INTEGERS = {"index", "n", "m", "rank", "iterations", "noisy", "ranks"}
 REALS = {"condition", "residual", "relative_residual", "objective", "gap", "seconds"}
 
 

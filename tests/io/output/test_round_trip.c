@@ -16,6 +16,7 @@ static output_layout random_layout(output_set sets[MOST_SETS]) {
                             .points = 1 + random_below(2) * random_below(5),
                             .swept = &RIDGES,
                             .factored = random_below(3) == 0,
+                            .certificate = random_below(2) == 0,
                             .history = random_below(3) == 0};
     layout.swept_count = layout.points > 1;
     for (size_t s = 0; s < layout.set_count; s++) {
