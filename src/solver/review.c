@@ -63,7 +63,8 @@ static bool report_cut(const Data *data, const Proof *proof, double given, doubl
 /* A huge A can lose its certificate when it is rounded to doubles, or shrunk. */
 static void confirm(const nspsd_solver *solver, const Proof *proof, const Fit *fit,
                     const nspsd_options *options, nspsd_result *result) {
-    double limit = proof_limit(proof, options);
+    /* Half of the rounding is left for a check that rounds otherwise. */
+    double limit = proof_limit(proof, options) - proof_rounding(proof) / 2;
     if (is_as_certified(proof, fit, options) && fit->misfit <= limit)
         return;
     double cut =

@@ -1,0 +1,65 @@
+"""One property on every path: a success is feasible, no worse than A = 0 or the model that made
+the data, and passes the check. NSPSD_CASES sets the count; with pytest -s, the tally is shown."""
+
+import os
+import re
+from collections import Counter
+
+import h5py
+import nspsd as library
+import numpy as np
+import pytest
+from support.cases import SUCCESSES, assert_sound, make_case
+from support.files import read_dataset, read_summary
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*noise")
+
+
+def solve_by_some_path(case, seed):
+    """Alone, in a stack (where tiny problems take vector lanes), or factored."""
+    X, B = case.given(case.X), case.given(case.B)
+    settings = case.options | case.weights
+    if seed % 3 == 0:
+        result = library.solve(X, B[None], **settings)
+        return result.A[0], None, result.status[0], result.message[0]
+    if seed % 3 == 1 and not {"ridge", "row_weights"} <= set(settings):
+        result = library.solve(X, B, factored=True, **settings)
+        return result.A, None, result.status, result.message
+    result = library.solve(X, B, certificate=True, **settings)
+    return result.A, result.dual, result.status, result.message
+
+
+def test_the_library():
+    tally = Counter()
+    count = int(os.environ.get("NSPSD_CASES", "300"))
+    for seed in range(count):
+        case = make_case(seed)
+        A, dual, status, message = solve_by_some_path(case, seed)
+        try:
+            assert_sound(case, A, status)
+            if status in SUCCESSES:
+                X, B = case.given(case.X), case.given(case.B)
+                verdict = library.check(X, B, A, dual=dual, **case.options, **case.weights)
+                assert verdict, verdict.message
+        except AssertionError as error:
+            error.add_note(f"seed {seed}")
+            raise
+        cause = "" if status in SUCCESSES else re.sub(r"\d[\d.e+-]*", "#", message)
+        tally[status, cause] += 1
+    print(*(f"{number:5} {status} {cause}" for (status, cause), number in tally.items()), sep="\n")
+    assert tally["optimal", ""] + tally["unattained", ""] >= 0.95 * count
+
+
+@pytest.mark.parametrize("seed", range(1000, 1008))
+def test_the_program_on_a_grid(nspsd, tmp_path, seed):
+    case = make_case(seed, largest=60)
+    with h5py.File(tmp_path / "in.h5", "w") as file:
+        file.update({"X": case.given(case.X), "B": case.given(case.B), **case.weights})
+    settings = case.options | {name: name for name in case.weights}
+    words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
+    words += ["--mode=grid", "--block-size=4"] + ["--certificate"] * (seed % 2)
+    nspsd("solve", "in.h5", "-o", "out.h5", *words, ranks=2 + seed % 3, code=None)
+    (status,) = read_summary(tmp_path / "out.h5")["status"]
+    assert_sound(case, np.asarray(read_dataset(tmp_path / "out.h5", "A")), status)
+    if status in SUCCESSES:
+        nspsd("verify", "in.h5", "out.h5")
