@@ -188,6 +188,7 @@ static bool lay_out(inventory *inputs, const job *work, io_error *error) {
                                      .swept = inputs->swept,
                                      .swept_count = describe_sweep(inputs, work),
                                      .factored = work->options.factored,
+                                     .certificate = work->options.certificate,
                                      .history = work->options.history,
                                      .holdout = work->options.holdout > 0,
                                      .shard = request->shard,

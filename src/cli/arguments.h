@@ -41,7 +41,7 @@ typedef struct {
     /* What to solve. The lists and flags stand in for the fields of `solver` with their names. */
     nspsd_options solver;
     real_list ridge, margin, rank_tol;
-    bool factored, history;
+    bool factored, certificate, history;
 
     /* Where and for how long. Zero means "chosen" or "none". */
     int mode; /* a plan_mode */

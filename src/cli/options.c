@@ -81,6 +81,8 @@ const option OPTIONS[] = {
      FOR_SOLVING, TRAIT_BINDING},
     {"factored", NULL, "store Q and M with A = QMQ*, and never form A", FIELD(factored, FLAG),
      FOR_READING, TRAIT_BINDING},
+    {"certificate", NULL, "store the dual point, with which verify needs no iteration",
+     FIELD(certificate, FLAG), FOR_SOLVING, TRAIT_BINDING},
     {"history", NULL, "store the objective and the gap of each iteration", FIELD(history, FLAG),
      FOR_SOLVING, TRAIT_BINDING},
 

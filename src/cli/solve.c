@@ -86,6 +86,7 @@ static bool lead(session *self, io_error *error) {
 static exit_code print_tally(const session *self, const output_tally *tally) {
     char counts[TALLY_TEXT_SIZE];
     const batch_totals *totals = &self->totals;
+    warn_of_noise(tally);
     log_result("%s: %s", self->target.path, output_tally_text(counts, tally));
     log_result("seconds: read %.3f, reduce %.3f, iterate %.3f, complete %.3f, write %.3f; "
                "wall %.3f",

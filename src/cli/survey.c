@@ -25,6 +25,7 @@ static job make_job(const arguments *args, task_kind task, int cores) {
                 .wall_time = args->wall_time,
                 .interrupted = stop_signal()};
     work.options.factored = args->factored;
+    work.options.certificate = args->certificate;
     work.options.history = args->history && task == TASK_SOLVE;
     return work;
 }

@@ -180,6 +180,16 @@ def stop_midway(start, checkpoint, how=signal.SIGUSR1, flags=()):
     assert job.wait(60) == STOPPED
 
 
+def test_a_resumed_run_keeps_its_duals(nspsd, tmp_path, batch, start, checkpoint):
+    stop_midway(start, checkpoint, flags=["--certificate"])
+    kept = saved_seconds(checkpoint)
+    assert "certificate" in nspsd(*SOLVE, "--resume", code=2).stderr
+    nspsd(*SOLVE, "--resume", "--certificate")
+    assert_finished(tmp_path, kept)
+    assert read_dataset(tmp_path / "out.h5", "dual").any(axis=(1, 2)).all()
+    nspsd("verify", "in.h5", "out.h5")
+
+
 @pytest.mark.parametrize("how", [signal.SIGUSR1, signal.SIGTERM, signal.SIGINT])
 def test_a_signal_stops_the_run_and_nothing_is_redone(
     nspsd, tmp_path, batch, start, checkpoint, how
