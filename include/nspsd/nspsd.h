@@ -378,8 +378,8 @@ NSPSD_API nspsd_error nspsd_check(nspsd_solver *solver, const nspsd_options *opt
                                   nspsd_verdict *verdict);
 
 /* The same for answer->a, or for its q and m. With its dual, that alone gives the lower bound, and
- * nothing iterates unless rounding leaves the verdict in doubt. Without it, a search starts from the
- * candidate. Collective. */
+ * nothing iterates unless rounding leaves the verdict in doubt. Without it, a search starts from
+ * the candidate. Collective. */
 NSPSD_API nspsd_error nspsd_check_answer(nspsd_solver *solver, const nspsd_options *options,
                                          const nspsd_answer *answer, nspsd_verdict *verdict);
 

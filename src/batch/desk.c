@@ -20,10 +20,7 @@ void desk_end(desk *office, const io_error *cause) {
 bool desk_read(desk *office, size_t set, array_role role, const array_window *window, void *buffer,
                io_error *error) {
     double start = clock_now();
-    io_error cause = {0}; /* a read that succeeds at its second try leaves one behind */
-    bool read = inventory_read(office->files.inputs, set, role, window, buffer, &cause);
-    if (!read)
-        *error = cause;
+    bool read = inventory_read(office->files.inputs, set, role, window, buffer, error);
     office->totals.read += clock_now() - start;
     return read;
 }
@@ -110,21 +107,23 @@ void desk_record_results(desk *office, const unit *task, int64_t point, const ns
     store(office, task, point, stacks);
 }
 
-/* Two computations of a residual differ by rounding, which `allowed` covers for the objective. */
-static bool residuals_agree(const nspsd_verdict *verdict, double stored) {
+/* Two computations of a residual differ by rounding, which `allowed` covers for the objective.
+ * Release 1.0 counted samples of zero weight too, so with weights the stored one may be larger. */
+static bool residuals_agree(const unit *task, const nspsd_verdict *verdict, double stored) {
     double unweighting = fmax(verdict->residual / sqrt(verdict->objective), 1);
     double slack = 1e-6 * verdict->residual + sqrt(verdict->allowed) * unweighting;
-    return fabs(stored - verdict->residual) <= slack;
+    bool weighted = task->shape.arrays[ROLE_SAMPLE_WEIGHTS].count > 0;
+    return stored >= verdict->residual - slack && (weighted || stored <= verdict->residual + slack);
 }
 
 /* NULL if an answer passes. Nothing in the summary can make it pass, but a wrong claim fails it. */
-static const char *find_fault(const nspsd_verdict *verdict, const nspsd_result *claim,
-                              io_error *scratch) {
+static const char *find_fault(const unit *task, const nspsd_verdict *verdict,
+                              const nspsd_result *claim, io_error *scratch) {
     if (!verdict->feasible || !verdict->optimal)
         return verdict->message;
     if (!claim)
         return scratch->message;
-    if (residuals_agree(verdict, claim->residual))
+    if (residuals_agree(task, verdict, claim->residual))
         return NULL;
     io_fail(scratch, IO_BAD_DATA, "the summary gives the residual %.9g, but it is %.9g",
             claim->residual, verdict->residual);
@@ -143,8 +142,9 @@ void desk_record_verdicts(desk *office, const unit *task, int64_t point,
         return;
     }
     for (int64_t i = 0; i < task->indices.count; i++, solve.index++)
-        observer->judged(observer->context, solve, &verdicts[i],
-                         find_fault(&verdicts[i], claimed ? &office->claims[i] : NULL, &error));
+        observer->judged(
+            observer->context, solve, &verdicts[i],
+            find_fault(task, &verdicts[i], claimed ? &office->claims[i] : NULL, &error));
     count_done(office, task);
 }
 

@@ -5,8 +5,8 @@
 #include "linalg/packed.h"
 #include "solver/complete.h"
 
-static const double SANE = 1e100;   /* the most that a scaled candidate's norm may be */
-static const double COMPLETED = 3;  /* |M| over that of the columns which the data determine */
+static const double SANE = 1e100;  /* the most that a scaled candidate's norm may be */
+static const double COMPLETED = 3; /* |M| over that of the columns which the data determine */
 
 /* to <- the Hermitian part of A, packed. False if it is absurdly large. */
 static bool pack_hermitian_part(Search *search, Matrix a, const double *scale, double *to) {
@@ -63,7 +63,8 @@ Proof bound_from_dual(const Answer *candidate, const Reduced *reduced, const Dat
     Pool pool = {.space = data->pool.space};
     Core core = core_new(&pool, reduced, options->structure);
     Search search = search_new(&pool, &core, options, clock_seconds());
-    Proof proof = search_closed_form(&search) ? finish(&search) : use_dual(&search, candidate, data);
+    Proof proof =
+        search_closed_form(&search) ? finish(&search) : use_dual(&search, candidate, data);
     la_release(&pool);
     return proof;
 }

@@ -9,7 +9,7 @@
 #include "solver/solver.h"
 
 static const double INFEASIBILITY = 1e-12; /* of |A| */
-static const double DOUBT = 100;           /* times the rounding that a stored dual point may have */
+static const double DOUBT = 100; /* times the rounding that a stored dual point may have */
 
 /* Of diag(units) A diag(units), unless `units` is NULL. Returns the least eigenvalue. */
 static double judge_in_units(const Answer *candidate, const double *units,
@@ -42,7 +42,8 @@ static double judge_in_units(const Answer *candidate, const double *units,
     return least;
 }
 
-/* Beside the largest entries of an A in mixed units, any fault in the others looks like rounding. */
+/* Beside the largest entries of an A in mixed units, any fault in the others looks like rounding.
+ */
 static void judge_feasibility(const Answer *candidate, const RowWeight *l,
                               const nspsd_options *options, nspsd_verdict *verdict) {
     verdict->least_eigenvalue = judge_in_units(candidate, NULL, options, verdict);
@@ -70,8 +71,7 @@ static nspsd_options reference_options(nspsd_options options) {
 static bool is_in_doubt(const Proof *proof, double misfit, const nspsd_options *options) {
     double limit = proof_limit(proof, options);
     double turn = DOUBT * DBL_EPSILON * proof->condition;
-    return misfit > limit &&
-           misfit - limit <= turn * turn * misfit + DOUBT * proof_rounding(proof);
+    return misfit > limit && misfit - limit <= turn * turn * misfit + DOUBT * proof_rounding(proof);
 }
 
 static void judge_optimality(nspsd_solver *solver, const Answer *candidate, const Fit *fit,

@@ -66,8 +66,7 @@ Core core_new(Pool *pool, const Reduced *reduced, nspsd_structure structure) {
     form_weights(&core, core.row_work, target);
     la_pack(target, NULL, core.t);
     if (reduced->r > 0)
-        core.w_range =
-            weight(true, reduced->sigma[0], reduced->sigma[reduced->r - 1]);
+        core.w_range = weight(true, reduced->sigma[0], reduced->sigma[reduced->r - 1]);
     la_release(&scratch);
     return core;
 }

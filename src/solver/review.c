@@ -44,7 +44,8 @@ static Fit shrink(Answer *answer, const Data *data, const Proof *proof, double m
 /* Whether the fit is the one that the core has certified, so that a cut has changed nothing. A huge
  * A magnifies whatever was cut, which may hide a loss. */
 static bool is_as_certified(const Proof *proof, const Fit *fit, const nspsd_options *options) {
-    double slack = options->tol / 2 * proof->reached + proof_rounding(proof) + 1e-13 * proof->b_norm;
+    double slack =
+        options->tol / 2 * proof->reached + proof_rounding(proof) + 1e-13 * proof->b_norm;
     return fabs(fit->misfit - proof->reached) <= slack &&
            proof->product_norm <= MODERATE * proof->b_norm;
 }
@@ -78,8 +79,9 @@ static void confirm(const nspsd_solver *solver, const Proof *proof, const Fit *f
         return;
     result->status = NSPSD_UNCERTIFIED;
     remark(result, "%s",
-           cut_matters ? "a closer A would ruin the fit; use a ridge or a smaller rank_tol"
-                       : "double precision cannot hold a closer A; use a ridge or a larger rank_tol");
+           cut_matters
+               ? "a closer A would ruin the fit; use a ridge or a smaller rank_tol"
+               : "double precision cannot hold a closer A; use a ridge or a larger rank_tol");
 }
 
 void review_warn_of_noise(nspsd_result *result) {
@@ -116,7 +118,8 @@ static void look_for_lost_rows(const nspsd_solver *solver, const Proof *proof,
     double rounding = fmax(data->n, (double)data->samples) * DBL_EPSILON * svd->sigma[0];
     for (int i = 0; sizes && i < data->n; i++)
         if (sizes[i] > 0 && sizes[i] < rounding) {
-            remark(result, "state %d is too small to count: if that is its unit, use row_weights", i);
+            remark(result, "state %d is too small to count: if that is its unit, use row_weights",
+                   i);
             break;
         }
     la_release(&pool);

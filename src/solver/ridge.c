@@ -82,6 +82,7 @@ bool ridge_finds_noise(const Spectrum *s, double norm, double residual) {
     double ridge = ridge_choose(s);
     double squares = 0;
     for (int j = 0; j < s->rank; j++)
-        squares += s->energy[j] / (s->squares[j] + ridge) * (s->squares[j] / (s->squares[j] + ridge));
+        squares +=
+            s->energy[j] / (s->squares[j] + ridge) * (s->squares[j] / (s->squares[j] + ridge));
     return norm > NOISE_FACTOR * sqrt(squares);
 }

@@ -18,7 +18,7 @@ typedef struct {
     int64_t count;
     nspsd_problem problem; /* the first; each matrix has its stack_stride */
     nspsd_options options;
-    nspsd_answer answers; /* the first, likewise */
+    nspsd_answer answers;  /* the first, likewise */
     nspsd_result *results; /* of the caller's release */
     size_t result_size;
     double began;

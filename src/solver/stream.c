@@ -194,7 +194,7 @@ nspsd_error nspsd_stream_end(nspsd_solver *solver, const nspsd_matrix *row_weigh
     data->fit = counts[STREAM_WEIGHTED] > 0 ? finish_part(solver, STREAM_WEIGHTED) : data->plain;
     data->used = (int64_t)counts[STREAM_USED];
     data->held = counts[STREAM_HELD_USED] > 0 ? finish_part(solver, STREAM_HELD)
-                                         : samples_range(data->plain, 0, 0);
+                                              : samples_range(data->plain, 0, 0);
     stream_clear(&solver->stream);
     data->l = row_weight_load(&data->pool, row_weights, data->type, data->n);
     data->has_b = !la_failed(&solver->space);

@@ -107,7 +107,8 @@ static void row_weights_undo_any_units(void **state) {
 static void a_state_lost_to_its_unit_is_named(void **state) {
     (void)state;
     nspsd_options options = defaults(NSPSD_STRUCTURE_NSPSD);
-    Solved solved = solve(product(units(8, 9), gaussian(8, 20, false)), gaussian(8, 20, false), &options);
+    Solved solved =
+        solve(product(units(8, 9), gaussian(8, 20, false)), gaussian(8, 20, false), &options);
     assert_non_null(strstr(solved.result.message, "row_weights"));
 }
 
@@ -146,7 +147,8 @@ static void a_dual_point_proves_only_what_is_true(void **state) {
         options.certificate = 1;
         options.sign = trial & 4 ? NSPSD_SIGN_NEGATIVE : NSPSD_SIGN_POSITIVE;
         options.ridge = trial & 8 ? 1e-3 : 0;
-        Solved solved = solve(graded(n, 30, n, 1e4, trial & 2), gaussian(n, 30, trial & 2), &options);
+        Solved solved =
+            solve(graded(n, 30, n, 1e4, trial & 2), gaussian(n, 30, trial & 2), &options);
         nspsd_answer places = NSPSD_ANSWER_INIT;
         places.dual = share(zeros(n, n, trial & 2));
         assert_int_equal(nspsd_get_answer(rig_solver(), &places), NSPSD_OK);

@@ -231,16 +231,17 @@ bool source_read(source *input, size_t set, array_role role, const array_window 
                 scalar_size(entry->set.arrays[role].scalar), buffer};
     box whole = whole_box(entry, role);
     box inside = box_intersection(&whole, &to.extent);
+    io_error cause = {0}; /* a read may succeed at its second try */
     bool ok = memcmp(&inside, &to.extent, sizeof inside) == 0
-                  ? read_block(input, entry, role, NULL, &to, error) ||
-                        read_masked(input, entry, role, &to, error)
-                  : io_fail(error, IO_FAILURE, "was asked for entries that it does not have");
-    if (check_unchanged(input, error) && ok)
+                  ? read_block(input, entry, role, NULL, &to, &cause) ||
+                        read_masked(input, entry, role, &to, &cause)
+                  : io_fail(&cause, IO_FAILURE, "was asked for entries that it does not have");
+    if (check_unchanged(input, &cause) && ok)
         return true;
-    if (error->kind == IO_FAILURE)
+    if (cause.kind == IO_FAILURE)
         return io_fail(error, IO_FAILURE, "%s: %s %s", input->files.items[0].name, route,
-                       error->message);
-    return io_fail(error, IO_BAD_DATA, "%s %s", route, error->message);
+                       cause.message);
+    return io_fail(error, IO_BAD_DATA, "%s %s", route, cause.message);
 }
 
 array_window source_panel(source *input, size_t set, array_role role, size_t bytes) {

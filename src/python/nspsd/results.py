@@ -1,7 +1,7 @@
 """What the solver returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -38,6 +38,7 @@ class NoiseWarning(UserWarning):
     """An answer is optimal for its data, and yet mostly noise."""
 
 
+@dataclass(repr=False, eq=False)
 class Result:
     """An answer and its certificate. For a stack, each number or text is an array of them.
 
@@ -60,13 +61,29 @@ class Result:
         history: After `history=True`, the objective and the gap of each iteration.
     """
 
+    status: Any
+    message: Any
+    method: Any
+    residual: Any
+    relative_residual: Any
+    holdout_residual: Any
+    objective: Any
+    gap: Any
+    iterations: Any
+    rank: Any
+    condition: Any
+    shift: Any
     Q: Array | None = None
     M: Array | None = None
-    dual: Array | None = None
     history: History | None = None
+    dual: Array | None = None
 
-    def __init__(self, **columns: Any) -> None:
-        vars(self).update(columns)
+    @classmethod
+    def of(cls, **values: Any) -> "Result":
+        """Any column or matrix that is not a field becomes an attribute all the same."""
+        result = cls(**{field.name: values.get(field.name) for field in fields(cls)})
+        vars(result).update(values)
+        return result
 
     if TYPE_CHECKING:  # the library's table of columns names the other attributes
 

@@ -129,7 +129,7 @@ class Solver:
         columns = self._library.run(self._handle, options)
         answer = loaded.empty_answer(options)
         self._library.get_answer(self._handle, answer)
-        result = Result(**columns, **answer)
+        result = Result.of(**columns, **answer)
         if options.get("history"):
             result.history = History(*map(np.frombuffer, self._library.get_history(self._handle)))
         warn_of_noise(result)
@@ -140,7 +140,7 @@ class Solver:
         answers = loaded.empty_answer(loaded.options, count)
         columns = self._library.solve_stack(self._handle, loaded.options, problem, answers, count)
         arrays = {name: column_array(cells, count) for name, cells in columns.items()}
-        result = Result(**arrays, **answers)
+        result = Result.of(**arrays, **answers)
         for index, message in columns["message"].items() if strict else ():
             if result.status[index] == "invalid":
                 raise ValueError(f"problem {index}: {message}")

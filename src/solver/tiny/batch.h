@@ -19,15 +19,15 @@ typedef struct {
     Entry *weights;       /* m */
     Entry *fit_x, *fit_b; /* the fitted samples, weighted, row by row; the reduction uses them up */
 
-    Entry *u, *c;                       /* n x n */
-    Real *sigma, *inverse_root;         /* sigma, and its power -1/2 */
-    Real x_scale, b_scale;              /* sigma is over the first, and C over the second */
+    Entry *u, *c;               /* n x n */
+    Real *sigma, *inverse_root; /* sigma, and its power -1/2 */
+    Real x_scale, b_scale;      /* sigma is over the first, and C over the second */
     struct {
         Real squares[TINY_MOST_ORDER], energy[TINY_MOST_ORDER];
         Real unreached, samples;
-        Real x_squares, b_squares; /* the units of the others */
-    } spectrum;                    /* before the ridge, as solver/ridge.h has it */
-    Real baseline;                 /* the objective of A = margin I */
+        Real x_squares, b_squares;      /* the units of the others */
+    } spectrum;                         /* before the ridge, as solver/ridge.h has it */
+    Real baseline;                      /* the objective of A = margin I */
     Real offset, condition;             /* the offset is over b_scale^2, as the core's value is */
     Real *w, *inverse_w, *t;            /* the core, packed */
     Real *point, *y, *step, *damping;   /* packed: N, its PSD part, D, and 1 / (W + rho) */

@@ -120,7 +120,8 @@ static inline void complete_lanes(Batch *batch, TinyOutcome *outcome) {
     store(outcome->condition, batch->condition);
     store(outcome->residual, root(fit.plain));
     store(outcome->relative_residual, root(fit.plain / fit.b));
-    store(outcome->holdout_residual, choose(count_samples(batch, task->fitted, task->m) > 0, root(held), all(NAN)));
+    store(outcome->holdout_residual,
+          choose(count_samples(batch, task->fitted, task->m) > 0, root(held), all(NAN)));
     store(outcome->objective, objective);
     store(outcome->gap, batch->gap * batch->b_scale * batch->b_scale);
 }

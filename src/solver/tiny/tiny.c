@@ -78,7 +78,8 @@ static bool are_sound_arrays(const Stack *stack) {
     const nspsd_problem *problem = &stack->problem;
     return has_entries(&problem->x) && has_entries(&problem->b) &&
            problem->x.rows == problem->b.rows && problem->x.cols == problem->b.cols &&
-           are_sound_weights(&problem->sample_weights, oriented(&stack->options, problem->x).cols) &&
+           are_sound_weights(&problem->sample_weights,
+                             oriented(&stack->options, problem->x).cols) &&
            (stack->answers.a.scalar == NSPSD_COMPLEX || !is_complex(problem));
 }
 

@@ -284,8 +284,9 @@ static void results_of_another_release_keep_their_size(void **state) {
     Answers whole = solve_job(isa, &job);
     nspsd_result older[COUNT] = {{.size = size}};
     StackRoute route = {.isa = isa};
-    assert_int_equal(stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, ONLY_A(whole.a), older),
-                     NSPSD_OK);
+    assert_int_equal(
+        stack_solve(&route, rig_solver(), COUNT, &job.problem, NULL, ONLY_A(whole.a), older),
+        NSPSD_OK);
     const char *bytes = (const char *)older;
     for (int k = 0; k < COUNT; k++) {
         whole.results[k].size = size;
