@@ -131,6 +131,7 @@ def recompute(data, index, A, model):
     n, m = errors.shape
     fitted = round(m * (1 - model.get("holdout", 0)))
     w = data["w"] if "sample-weights" in model else np.ones(m)
+    errors = errors * (w > 0)
     L = data[model["row-weights"]] if "row-weights" in model else np.ones(n)
     L = np.diag(L) if L.ndim == 1 else L
     misfit = w[:fitted] @ norm(L @ errors[:, :fitted], axis=0) ** 2
