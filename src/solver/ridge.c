@@ -57,7 +57,7 @@ double ridge_choose(const Spectrum *s) {
     while (ridge < ABOVE * most) {
         double scores[TRIALS];
         score(s, ridge, scores);
-        for (int k = 0; k < TRIALS && ridge < ABOVE * most; last = scores[k++]) {
+        for (int k = 0; k < TRIALS && ridge < ABOVE * most; k++) {
             if (scores[k] < near[1]) {
                 best = ridge;
                 near[0] = last;
@@ -66,6 +66,7 @@ double ridge_choose(const Spectrum *s) {
             } else if (isnan(near[2])) {
                 near[2] = scores[k];
             }
+            last = scores[k];
             ridge *= 2;
         }
     }
