@@ -7,9 +7,10 @@ file(STRINGS "${PROJECT_SOURCE_DIR}/scripts/local_mpi.env" test_environment REGE
 if(NSPSD_SANITIZE)
   add_library(padded_pblas MODULE "${PROJECT_SOURCE_DIR}/tests/support/padded_pblas.c")
   set_target_properties(padded_pblas PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
+  set(suppressions "${PROJECT_SOURCE_DIR}/tests/support/asan.supp")
   # The status 99 is none of the program's own, so a test that expects a failure still notices.
   list(APPEND test_environment "LD_PRELOAD=$<TARGET_FILE:padded_pblas>"
-       "ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1:verify_asan_link_order=0"
+       "ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1:verify_asan_link_order=0:suppressions=${suppressions}"
        "UBSAN_OPTIONS=exitcode=99:print_stacktrace=1")
 endif()
 

@@ -54,7 +54,8 @@ static bool replaced_a_shell(char *const *words) {
     if (program && given) {
         size_t length = strlen(program);
         bool is_shell = length >= 2 && strcmp(program + length - 2, "sh") == 0;
-        return (is_shell && given[0] == '-') || !ends_with_words(given, words);
+        bool wraps_shell = strstr(given, "sh -c "); /* as env or numactl do */
+        return (is_shell && given[0] == '-') || wraps_shell || !ends_with_words(given, words);
     }
     char named[PATH_MAX];
     char own[PATH_MAX];
