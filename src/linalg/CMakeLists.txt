@@ -1,7 +1,8 @@
 set(small_kernels local/small_eigen.c local/small_product.c
   local/tridiagonal_bisection.c local/tridiagonal_ql.c)
 target_sources(nspsd_core PRIVATE
-  eigen.c entries.c gram_svd.c matrix.c ops.c packed.c small_system.c svd.c tangent.c transfer.c
+  eigen.c entries.c gram_svd.c matrix.c ops.c packed.c singles.c small_system.c svd.c
+  tangent.c transfer.c
   local/backend.c local/eigen.c local/factor.c local/runtime.c local/transpose.c ${small_kernels})
 # Honours `omp simd`, which lets sums be vectorised; it needs no OpenMP runtime.
 target_compile_options(nspsd_core PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math)

@@ -6,6 +6,7 @@
 #include "linalg/matrix.h"
 
 typedef enum { LA_PLAIN, LA_ADJOINT } Op;
+typedef enum { LA_LEFT, LA_RIGHT } Side;
 typedef enum { LA_SUM, LA_MAX } Reduction;
 
 /* Up to this order calls cost more than arithmetic: we have our own kernel, and single precision
@@ -24,10 +25,11 @@ struct Backend {
     void (*multiply)(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c);
     /* upper(C) <- alpha op(A) op(A)* + beta C */
     void (*gram)(double alpha, Op op, Matrix a, double beta, Matrix c);
-    /* C <- A B for the Hermitian matrix with A's upper triangle; single precision, as is the next
-     */
-    void (*hermitian_multiply)(Matrix a, Matrix b, Matrix c);
-    /* upper(C) <- alpha (A B* + B A*) */
+    /* C <- A B, or B A, for the Hermitian matrix with A's upper triangle */
+    void (*hermitian_multiply)(Side side, Matrix a, Matrix b, Matrix c);
+    /* upper(A) <- that of A^-1, or LA_BROKE_DOWN if A is not positive definite; single precision */
+    Outcome (*invert_definite)(Matrix a);
+    /* upper(C) <- alpha (A B* + B A*); single precision */
     void (*cross_gram)(double alpha, Matrix a, Matrix b, Matrix c);
     /* B <- B upper(R)^-1; double precision, as are the next three */
     void (*divide)(Matrix b, Matrix r);

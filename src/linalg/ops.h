@@ -14,11 +14,12 @@ bool la_any(Space *space, bool value);
 
 void la_add(double alpha, Op op, Matrix a, double beta, Matrix b);
 void la_copy(Matrix from, Matrix to);
-/* The next two also take single precision. */
+/* The next three also take single precision. */
 void la_multiply(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c);
 void la_gram(double alpha, Op op, Matrix a, double beta, Matrix c);
+void la_hermitian_multiply(Side side, Matrix a, Matrix b, Matrix c);
 /* These two take only single precision. */
-void la_hermitian_multiply(Matrix a, Matrix b, Matrix c);
+bool la_invert_definite(Matrix a);
 void la_cross_gram(double alpha, Matrix a, Matrix b, Matrix c);
 
 /* New matrices: op(A), and op(A) op(B). */

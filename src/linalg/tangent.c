@@ -5,14 +5,7 @@
 #include "linalg/ops.h"
 #include "linalg/packed.h"
 #include "linalg/simd.h"
-
-LA_VECTORISED static void narrow(Matrix wide, Matrix to) {
-    Local from = la_local(wide);
-    Local local = la_local(to);
-    for (int j = 0; j < local.cols; j++)
-        for (size_t i = 0; i < local.length; i++)
-            la_single_column(local, j)[i] = (float)la_column(from, j)[i];
-}
+#include "linalg/singles.h"
 
 /* Halved within the side, where the product and its adjoint both contribute. */
 LA_VECTORISED static void fill_omega(Matrix omega, const double *row_values, const double *side) {
@@ -34,7 +27,7 @@ Tangent la_tangent(Eigen *eigen) {
     if (eigen->vectors.type != single) {
         tangent = (Tangent){.q = eigen->a, .h = eigen->vectors};
         tangent.q.type = tangent.h.type = single;
-        narrow(eigen->vectors, tangent.q);
+        la_narrow(eigen->vectors, tangent.q);
     }
     tangent.side_is_positive = 2 * eigen->positive <= n;
     int count = tangent.side_is_positive ? eigen->positive : n - eigen->positive;
@@ -59,7 +52,7 @@ LA_VECTORISED static void weigh(Matrix a, Matrix weights) {
 
 void la_tangent_apply(const Tangent *t, const double *h, double *image) {
     la_unpack(1, h, t->h);
-    la_hermitian_multiply(t->h, t->side, t->left);
+    la_hermitian_multiply(LA_LEFT, t->h, t->side, t->left);
     la_multiply(1, LA_ADJOINT, t->q, LA_PLAIN, t->left, 0, t->right);
     weigh(t->right, t->omega);
     la_multiply(1, LA_PLAIN, t->q, LA_PLAIN, t->right, 0, t->left);

@@ -140,8 +140,9 @@ static void call_paired(Ppaired *routine, const char *flags, double alpha, Matri
             OPERAND(result));
 }
 
-static void hermitian_multiply(Matrix a, Matrix b, Matrix c) {
-    call_paired(c.type & LA_COMPLEX ? pchemm_ : pssymm_, "LU", 1, a, b, c);
+static void hermitian_multiply(Side side, Matrix a, Matrix b, Matrix c) {
+    static Ppaired *const hemm[] = {pdsymm_, pzhemm_, pssymm_, pchemm_};
+    call_paired(hemm[c.type], side == LA_LEFT ? "LU" : "RU", 1, a, b, c);
 }
 
 static void cross_gram(double alpha, Matrix a, Matrix b, Matrix c) {
@@ -161,6 +162,7 @@ const Backend grid_backend = {.reduce = reduce,
                               .multiply = multiply,
                               .gram = gram,
                               .hermitian_multiply = hermitian_multiply,
+                              .invert_definite = grid_invert_definite,
                               .cross_gram = cross_gram,
                               .divide = divide,
                               .cholesky = grid_cholesky,

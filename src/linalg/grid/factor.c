@@ -29,6 +29,16 @@ Outcome grid_cholesky(Matrix a) {
     return agreed_info(a.space, info);
 }
 
+Outcome grid_invert_definite(Matrix a) {
+    Operand operand = grid_operand(a);
+    int info = 0;
+    (a.type & LA_COMPLEX ? pcpotrf_ : pspotrf_)("U", &a.rows, OPERAND(operand), &info, 1);
+    if (agreed_info(a.space, info) != LA_DONE)
+        return LA_BROKE_DOWN;
+    (a.type & LA_COMPLEX ? pcpotri_ : pspotri_)("U", &a.rows, OPERAND(operand), &info, 1);
+    return agreed_info(a.space, info);
+}
+
 Outcome grid_qr(Matrix a, const Matrix *r, bool form_q) {
     bool real = a.type == LA_DOUBLE;
     Operand operand = grid_operand(a);

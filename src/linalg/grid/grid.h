@@ -60,6 +60,7 @@ Outcome grid_agree(const Space *space, Outcome outcome);
 void grid_broadcast(const Space *space, double *values, int count);
 
 Outcome grid_cholesky(Matrix a);
+Outcome grid_invert_definite(Matrix a);
 Outcome grid_qr(Matrix a, const Matrix *r, bool form_q);
 Outcome grid_svd(Matrix a, Matrix u, double *sigma, Matrix vh);
 size_t grid_eigen_bytes(Space *space, Scalar type, int n);

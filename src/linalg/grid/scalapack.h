@@ -30,14 +30,14 @@ Pherk pdsyrk_, pzherk_, pssyrk_, pcherk_;
 
 typedef void Ppaired(Flag, Flag, Int, Int, const void *alpha, const void *a, Int, Int, Int,
                      const void *b, Int, Int, Int, const void *beta, void *c, Int, Int, Int);
-Ppaired pssymm_, pchemm_, pssyr2k_, pcher2k_;
+Ppaired pdsymm_, pzhemm_, pssymm_, pchemm_, pssyr2k_, pcher2k_;
 
 typedef void Ptrsm(Flag, Flag, Flag, Flag, Int m, Int n, const void *alpha, const void *a, Int, Int,
                    Int, void *b, Int, Int, Int);
 Ptrsm pdtrsm_, pztrsm_;
 
 typedef void Ppotrf(Flag, Int n, void *a, Int, Int, Int, int *info, size_t);
-Ppotrf pdpotrf_, pzpotrf_;
+Ppotrf pdpotrf_, pzpotrf_, pspotrf_, pcpotrf_, pspotri_, pcpotri_;
 
 typedef void Pgeqrf(Int m, Int n, void *a, Int, Int, Int, void *tau, void *work, Int lwork,
                     int *info);

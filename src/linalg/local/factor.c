@@ -18,6 +18,14 @@ Outcome local_cholesky(Matrix a) {
     return outcome_of(info);
 }
 
+Outcome local_invert_definite(Matrix a) {
+    int info = 0;
+    (a.type & LA_COMPLEX ? cpotrf_ : spotrf_)("U", &a.rows, local_start(a), &a.ld, &info, 1);
+    if (info == 0)
+        (a.type & LA_COMPLEX ? cpotri_ : spotri_)("U", &a.rows, local_start(a), &a.ld, &info, 1);
+    return outcome_of(info);
+}
+
 /* geqrt, as geqrf does not block below 128 columns. Its T holds geqrf's tau on the diagonals. */
 Outcome local_qr(Matrix a, const Matrix *r, bool form_q) {
     bool real = a.type == LA_DOUBLE;

@@ -18,14 +18,14 @@ Herk dsyrk_, zherk_, ssyrk_, cherk_;
 
 typedef void Paired(Flag, Flag, Int, Int, const void *alpha, const void *a, Int lda, const void *b,
                     Int ldb, const void *beta, void *c, Int ldc, size_t, size_t);
-Paired ssymm_, chemm_, ssyr2k_, cher2k_;
+Paired dsymm_, zhemm_, ssymm_, chemm_, ssyr2k_, cher2k_;
 
 typedef void Trsm(Flag, Flag, Flag, Flag, Int m, Int n, const void *alpha, const void *a, Int lda,
                   void *b, Int ldb, size_t, size_t, size_t, size_t);
 Trsm dtrsm_, ztrsm_;
 
 typedef void Potrf(Flag, Int n, void *a, Int lda, int *info, size_t);
-Potrf dpotrf_, zpotrf_;
+Potrf dpotrf_, zpotrf_, spotrf_, cpotrf_, spotri_, cpotri_;
 
 typedef void Geqrt(Int m, Int n, Int nb, void *a, Int lda, void *t, Int ldt, void *work, int *info);
 Geqrt dgeqrt_, zgeqrt_;
