@@ -9,7 +9,17 @@
 #include "cli/values.h"
 #include "nspsd/nspsd.h"
 
-typedef enum { FAMILY_WELL, FAMILY_ILL, FAMILY_DEFICIENT } matrix_family;
+typedef enum {
+    FAMILY_WELL,
+    FAMILY_ILL,
+    FAMILY_DEFICIENT,
+    FAMILY_CHAIN, /* from here on, B is a system's response to X */
+    FAMILY_QUIET_CHAIN,
+    FAMILY_MODEL,
+    FAMILY_TWO_SCALES,
+    FAMILY_BEAM,
+    FAMILY_THERMAL
+} matrix_family;
 
 /* Two numbers typed as one value: a grid's PxQ, or a shard's I/N. */
 typedef struct {
@@ -17,8 +27,8 @@ typedef struct {
 } number_pair;
 
 typedef struct {
-    int family; /* a matrix_family */
-    int64_t n, m;
+    int family;    /* a matrix_family */
+    int64_t n, m;  /* m is 0 without --m */
     int64_t count; /* 0 without --count: one problem, and no stack */
     int64_t seed;
     bool is_complex;

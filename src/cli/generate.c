@@ -183,9 +183,12 @@ static bool generate(const arguments *args, io_error *error) {
 }
 
 exit_code command_generate(const arguments *args) {
-    const generate_arguments *request = &args->generate;
+    arguments full = *args;
+    generate_arguments *request = &full.generate;
+    if (request->m == 0)
+        request->m = family_samples(request->family, request->n);
     io_error error;
-    if (!check_request(request, &error) || !check_output(args, &error) || !generate(args, &error))
+    if (!check_request(request, &error) || !check_output(&full, &error) || !generate(&full, &error))
         return fail_with(&error);
     long long count = whole_box(request).count[0];
     log_result("wrote %lld %s problem%s of %lld x %lld to %s", count,

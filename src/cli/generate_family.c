@@ -1,13 +1,14 @@
-/* B is Gaussian, so a unitary change of basis leaves its distribution as it is, and only X's
- * singular values shape the problem. X = U S V* therefore takes U and V from fast random rotations
- * and not from an SVD. Each is a column of blocks with orthonormal columns, which are scaled so
- * that the whole has orthonormal columns too. */
+/* B is Gaussian, or comes from a Gaussian model, so a unitary change of basis leaves its
+ * distribution as it is, and only X's singular values shape the problem. X = U S V* therefore takes
+ * U and V from fast random rotations and not from an SVD. Each is a column of blocks with
+ * orthonormal columns, which are scaled so that the whole has orthonormal columns too. */
 #include "cli/generate_family.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/generate_physics.h"
 #include "cli/generate_random.h"
 #include "io/sizes.h"
 
@@ -15,18 +16,43 @@
 void dlasq1_(const int *n, double *diagonal, double *beside, double *work, int *info);
 
 enum { SHORTEST_BLOCK = 32, MIXING_PASSES = 2 };
-enum { STREAM_X, STREAM_B, STREAM_SPECTRUM, STREAM_U, STREAM_V };
+enum { STREAM_X, STREAM_B, STREAM_SPECTRUM, STREAM_U, STREAM_V, STREAM_EXPERIMENT };
 
 static const double ILL_CONDITION = 1e6;
+
+static const struct {
+    const char *name;
+    double samples; /* for each row, by default */
+} FAMILIES[] = {
+    [FAMILY_WELL] = {"well", 1},
+    [FAMILY_ILL] = {"ill", 1},
+    [FAMILY_DEFICIENT] = {"deficient", 1},
+    [FAMILY_CHAIN] = {"chain", 4},
+    [FAMILY_QUIET_CHAIN] = {"quiet-chain", 4},
+    [FAMILY_MODEL] = {"model", 1.2},
+    [FAMILY_TWO_SCALES] = {"two-scales", 1.2},
+    [FAMILY_BEAM] = {"beam", 2},
+    [FAMILY_THERMAL] = {"thermal", 4},
+};
+
+const char *family_name(int family) {
+    int count = sizeof FAMILIES / sizeof *FAMILIES;
+    return family >= 0 && family < count ? FAMILIES[family].name : NULL;
+}
+
+int64_t family_samples(int family, int64_t n) {
+    return llround(fmin(FAMILIES[family].samples * (double)n, 0x1p62));
+}
 
 struct generator {
     const generate_arguments *request;
     int64_t parts;        /* doubles in an entry */
     int64_t order;        /* min(n, m) */
     int64_t block_length; /* the last block of U or V also takes the remainder */
-    int64_t problem;      /* the one whose spectrum is held */
+    int64_t problem;      /* the one whose spectrum and experiment are held */
     double *spectrum;     /* `order` values, then room for dlasq1 */
     double *left, *right; /* rows of U S, and of X: by entry, then part, then row */
+    experiment held;      /* empty for the paper's families */
 };
 
 /* The rows first .. first + length - 1 of U or V. */
@@ -48,8 +74,9 @@ generator *generator_create(const generate_arguments *request) {
                         .problem = -1};
     size_t panel = (size_t)(2 * self->block_length * self->parts) * FAMILY_ROWS_AT_ONCE;
     self->spectrum = calloc(6 * (size_t)order + 2 * panel, sizeof(double));
-    if (!self->spectrum) {
-        free(self);
+    if (!self->spectrum ||
+        (request->family >= FAMILY_CHAIN && !experiment_create(&self->held, request))) {
+        generator_destroy(self);
         return NULL;
     }
     self->left = self->spectrum + 6 * order;
@@ -58,8 +85,10 @@ generator *generator_create(const generate_arguments *request) {
 }
 
 void generator_destroy(generator *self) {
-    if (self)
-        free(self->spectrum);
+    if (!self)
+        return;
+    free(self->held.x);
+    free(self->spectrum);
     free(self);
 }
 
@@ -88,6 +117,11 @@ static void geometric_spectrum(generator *self) {
         self->spectrum[i] = pow(ILL_CONDITION, (double)i / (double)(self->order - 1));
 }
 
+static void two_scale_spectrum(generator *self) {
+    for (int64_t i = 0; i < self->order; i++)
+        self->spectrum[i] = i < self->order / 2 ? ILL_CONDITION : 1;
+}
+
 /* Householder bidiagonalisation turns a Gaussian matrix into independent chi variables. */
 static void halved_gaussian_spectrum(generator *self, random_stream stream) {
     int order = (int)self->order;
@@ -104,9 +138,12 @@ static void halved_gaussian_spectrum(generator *self, random_stream stream) {
 }
 
 static void choose_problem(generator *self, int64_t problem) {
-    if (self->request->family == FAMILY_ILL && self->problem < 0)
+    int family = self->request->family;
+    if ((family == FAMILY_ILL || family == FAMILY_MODEL) && self->problem < 0)
         geometric_spectrum(self);
-    if (self->request->family == FAMILY_DEFICIENT && self->problem != problem)
+    if (family == FAMILY_TWO_SCALES && self->problem < 0)
+        two_scale_spectrum(self);
+    if (family == FAMILY_DEFICIENT && self->problem != problem)
         halved_gaussian_spectrum(self, stream_of(self, problem, STREAM_SPECTRUM));
     self->problem = problem;
 }
@@ -175,12 +212,8 @@ static void fill_rows(generator *self, const block *to, int64_t row, int64_t lan
     }
 }
 
-void generator_fill_x(generator *self, const block *to) {
+static void fill_from_spectrum(generator *self, const block *to) {
     const box *at = &to->extent;
-    if (self->request->family == FAMILY_WELL) {
-        fill_gaussian(self, STREAM_X, to);
-        return;
-    }
     for (int64_t k = at->start[0]; k < box_end(at, 0); k++) {
         choose_problem(self, k);
         for (int64_t row = at->start[1]; row < box_end(at, 1);) {
@@ -194,6 +227,38 @@ void generator_fill_x(generator *self, const block *to) {
     }
 }
 
+static block whole_problem(const generator *self, int64_t problem, double *data) {
+    box extent = {.start = {problem}, .count = {1, self->request->n, self->request->m}};
+    return (block){extent, (size_t)self->parts * sizeof(double), data};
+}
+
+/* `matrix` is the held experiment's X or B. */
+static void fill_from_experiment(generator *self, double *matrix, const block *to) {
+    for (int64_t k = to->extent.start[0]; k < box_end(&to->extent, 0); k++) {
+        if (self->problem != k) {
+            block x = whole_problem(self, k, self->held.x);
+            if (has_random_model(self->held.family))
+                fill_from_spectrum(self, &x);
+            experiment_run(&self->held, stream_of(self, k, STREAM_EXPERIMENT));
+            self->problem = k;
+        }
+        block from = whole_problem(self, k, matrix);
+        block_copy(to, &from);
+    }
+}
+
+void generator_fill_x(generator *self, const block *to) {
+    if (self->held.x)
+        fill_from_experiment(self, self->held.x, to);
+    else if (self->request->family == FAMILY_WELL)
+        fill_gaussian(self, STREAM_X, to);
+    else
+        fill_from_spectrum(self, to);
+}
+
 void generator_fill_b(generator *self, const block *to) {
-    fill_gaussian(self, STREAM_B, to);
+    if (self->held.x)
+        fill_from_experiment(self, self->held.b, to);
+    else
+        fill_gaussian(self, STREAM_B, to);
 }

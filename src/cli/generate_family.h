@@ -1,5 +1,5 @@
-/* The matrices of the paper's test families. Any tile of one can be made alone, with the same
- * bits, in memory that grows only with min(n, m). */
+/* The matrices of the test families. Any tile can be made alone, with the same bits. The paper's
+ * families need memory that grows only with min(n, m); the others hold one whole problem. */
 #ifndef NSPSD_CLI_GENERATE_FAMILY_H
 #define NSPSD_CLI_GENERATE_FAMILY_H
 
@@ -8,6 +8,12 @@
 
 /* Tiles cost least when they have a multiple of this many rows. */
 enum { FAMILY_ROWS_AT_ONCE = 16 };
+
+/* NULL beyond the last family. */
+const char *family_name(int family);
+
+/* The m that suits the family. */
+int64_t family_samples(int family, int64_t n);
 
 typedef struct generator generator;
 

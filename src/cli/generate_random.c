@@ -19,14 +19,18 @@ static double to_uniform(uint64_t bits) {
     return ((double)(int64_t)(bits >> 12) + 0.5) * 0x1p-52;
 }
 
+double random_uniform(random_stream *stream) {
+    return to_uniform(next_bits(stream));
+}
+
 random_stream random_branch(random_stream parent, uint64_t label) {
     return (random_stream){.key = bits_at(bits_at(~parent.key, 0), label)};
 }
 
 /* Box and Muller's transform. */
 static void normal_pair(random_stream *stream, double pair[2]) {
-    double radius = sqrt(-2 * log(to_uniform(next_bits(stream))));
-    double angle = 2 * M_PI * to_uniform(next_bits(stream));
+    double radius = sqrt(-2 * log(random_uniform(stream)));
+    double angle = 2 * M_PI * random_uniform(stream);
     pair[0] = radius * cos(angle);
     pair[1] = radius * sin(angle);
 }
@@ -50,7 +54,7 @@ static double random_gamma(random_stream *stream, double shape) {
         normal_pair(stream, pair);
         double root = 1 + pair[0] / sqrt(9 * d);
         double v = root * root * root;
-        double u = to_uniform(next_bits(stream));
+        double u = random_uniform(stream);
         if (v > 0 && log(u) < pair[0] * pair[0] / 2 + d - d * v + d * log(v))
             return d * v;
     }

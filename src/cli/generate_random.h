@@ -15,6 +15,9 @@ random_stream random_branch(random_stream parent, uint64_t label);
 /* Standard normal numbers first .. first + count - 1 of the stream. */
 void random_normals(random_stream stream, int64_t first, int64_t count, double *values);
 
+/* Strictly between 0 and 1. */
+double random_uniform(random_stream *stream);
+
 /* The length of a vector of `freedom` standard normal numbers. */
 double random_chi(random_stream *stream, int64_t freedom);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "batch/plan.h"
+#include "cli/generate_family.h"
 
 const command COMMANDS[] = {
     {"solve", "IN... -o OUT", "solve every problem in the input files", command_solve, FOR_SOLVE, 1,
@@ -14,17 +15,11 @@ const command COMMANDS[] = {
      command_verify, FOR_VERIFY, 2, INT_MAX, true},
     {"report", "OUT", "print the summary of a result file", command_report, FOR_REPORT, 1, 1,
      false},
-    {"generate", "-o IN --family FAMILY --n N --m M", "write problems of the paper's test families",
+    {"generate", "-o IN --family FAMILY --n N", "write random or physical test problems",
      command_generate, FOR_GENERATE, 0, 0, false},
     {"merge", "-o OUT PART...", "join the outputs of --shard runs", command_merge, FOR_MERGE, 1,
      INT_MAX, false},
     {0}};
-
-static const char *family_name(int family) {
-    static const char *const names[] = {
-        [FAMILY_WELL] = "well", [FAMILY_ILL] = "ill", [FAMILY_DEFICIENT] = "deficient"};
-    return family >= 0 && family <= FAMILY_DEFICIENT ? names[family] : NULL;
-}
 
 enum {
     FOR_SOLVING = FOR_SOLVE | FOR_INSPECT,
@@ -107,12 +102,12 @@ const option OPTIONS[] = {
 
     {"csv", NULL, "print comma-separated values", FIELD(csv, FLAG), FOR_REPORT},
 
-    {"family", NULL, "X is Gaussian; has the condition number 1e6; or has half rank",
+    {"family", NULL, "B is noise in the first three, and a model's response in the others",
      .choice = family_name, FIELD(generate.family, CHOICE), FOR_GENERATE, TRAIT_REQUIRED},
     {"n", "N", "the rows of X and B", FIELD(generate.n, INTEGER), FOR_GENERATE,
      TRAIT_REQUIRED | TRAIT_POSITIVE},
-    {"m", "M", "the columns of X and B", FIELD(generate.m, INTEGER), FOR_GENERATE,
-     TRAIT_REQUIRED | TRAIT_POSITIVE},
+    {"m", "M", "the columns of X and B", "N to 4N, by the family", FIELD(generate.m, INTEGER),
+     FOR_GENERATE, TRAIT_POSITIVE},
     {"count", "K", "write a stack of K problems", "one problem", FIELD(generate.count, INTEGER),
      FOR_GENERATE, TRAIT_POSITIVE},
     {"complex", NULL, "write complex data", FIELD(generate.is_complex, FLAG), FOR_GENERATE},
