@@ -10,9 +10,10 @@
 #include "linalg/eigen.h"
 
 typedef struct {
-    Matrix q, side;            /* the eigenvectors, and those of the smaller side */
-    Matrix h;                  /* n x n */
-    Matrix omega, left, right; /* shaped like `side` */
+    Matrix side, others; /* the eigenvectors of the smaller side, and the rest */
+    Matrix h;            /* n x n */
+    Matrix left;         /* shaped like `side` */
+    Matrix omega, right; /* others by side; omega holds 2 Omega - 1 */
     bool side_is_positive;
 } Tangent;
 
