@@ -1,4 +1,5 @@
-set(small_kernels local/small_eigen.c local/small_product.c
+set(small_kernels local/small_eigen_c.c local/small_eigen_d.c local/small_eigen_s.c
+  local/small_eigen_z.c local/small_product.c local/tridiagonal.c
   local/tridiagonal_bisection.c local/tridiagonal_ql.c)
 target_sources(nspsd_core PRIVATE
   eigen.c entries.c gram_svd.c matrix.c ops.c packed.c singles.c small_system.c svd.c

@@ -9,8 +9,7 @@ typedef enum { LA_PLAIN, LA_ADJOINT } Op;
 typedef enum { LA_LEFT, LA_RIGHT } Side;
 typedef enum { LA_SUM, LA_MAX } Reduction;
 
-/* Up to this order calls cost more than arithmetic: we have our own kernel, and single precision
- * saves nothing. */
+/* Up to this order single precision saves little. */
 enum { LA_SMALL_ORDER = 128 };
 
 /* What a factorisation reports, alike on all ranks. */

@@ -43,6 +43,10 @@ typedef void Syevd(Flag, Flag, Int n, void *a, Int lda, void *w, void *work, Int
                    Int liwork, int *info, size_t, size_t);
 Syevd dsyevd_, ssyevd_;
 
+typedef void Stedc(Flag, Int n, void *d, void *e, void *z, Int ldz, void *work, Int lwork,
+                   int *iwork, Int liwork, int *info, size_t);
+Stedc dstedc_, sstedc_;
+
 typedef void Heevd(Flag, Flag, Int n, void *a, Int lda, void *w, void *work, Int lwork, void *rwork,
                    Int lrwork, int *iwork, Int liwork, int *info, size_t, size_t);
 Heevd zheevd_, cheevd_;

@@ -18,8 +18,8 @@ Outcome local_cholesky(Matrix a);
 Outcome local_invert_definite(Matrix a);
 Outcome local_qr(Matrix a, const Matrix *r, bool form_q);
 Outcome local_svd(Matrix a, Matrix u, double *sigma, Matrix vh);
+bool local_is_serial_openblas(int n); /* OpenBLAS, with no second thread to gain from at order n */
 size_t local_eigen_bytes(Space *space, Scalar type, int n);
 Outcome local_eigen(Matrix a, double *values, Matrix z, void *work);
-Outcome local_small_eigen(Matrix a, double *values, Matrix z, void *work);
 
 #endif

@@ -1,4 +1,5 @@
 /* OpenBLAS's and MKL's own controls. They are weak symbols, so any other BLAS links too. */
+#include "linalg/local/local.h"
 #include "linalg/ops.h"
 
 __attribute__((weak)) void openblas_set_num_threads(int threads);
@@ -18,6 +19,10 @@ void la_set_threads(int threads) {
 int nspsd_suggest_threads(int64_t n, int cores) {
     int64_t useful = n / ORDER_PER_THREAD;
     return la_max(1, useful < cores ? (int)useful : cores);
+}
+
+bool local_is_serial_openblas(int n) {
+    return openblas_get_num_threads && nspsd_suggest_threads(n, openblas_get_num_threads()) == 1;
 }
 
 const char *nspsd_blas_name(void) {

@@ -5,11 +5,14 @@
 #include <math.h>
 #include <string.h>
 
+#include "linalg/local/local.h"
 #include "linalg/local/tridiagonal.h"
 #include "linalg/simd.h"
 
-enum { MOST = LA_SMALL_ORDER, MOST_HALVINGS = 23, MOST_NEWTON_STEPS = 6 };
-static const float SEPARATION = 12; /* the least distance of two estimates, over their error */
+enum { MOST = TRIDIAGONAL_MOST, MOST_HALVINGS = 23, MOST_NEWTON_STEPS = 6 };
+enum { RESCALE_EVERY = 64 };             /* rows, so that a minor stays in range */
+static const float SEPARATION = 12;      /* the least distance of two estimates, over their error */
+static const double FIRST_MINOR = 1e150; /* leaves room to shrink */
 /* These three are relative to the bound on the eigenvalues. */
 static const double LEAST_DISTANCE = 1e-6;
 static const double LAST_STEP = 1e-11; /* the next would be about its square over the distance */
@@ -36,6 +39,7 @@ LA_INLINE double scale_down(const Tridiagonal *t, Scaled *s) {
     for (int k = 0; k < t->n; k++) {
         s->d[k] = t->d[k] * inverse;
         s->e[k] = t->e[k] * inverse;
+        s->x[k] = 0;
     }
     return 1 / inverse;
 }
@@ -78,6 +82,16 @@ LA_INLINE bool separate(Scaled *s) {
     return !crowded;
 }
 
+LA_INLINE void rescale(Lanes *minor, Lanes *before, Lanes *slope, Lanes *slope_before) {
+    Lanes factor = {0};
+    for (int j = 0; j < LANES; j++)
+        factor[j] = FIRST_MINOR / (fabs((*minor)[j]) + fabs((*before)[j]));
+    *minor *= factor;
+    *before *= factor;
+    *slope *= factor;
+    *slope_before *= factor;
+}
+
 /* One step towards det(T - x I) = 0 for a strip of x. Returns the sum of their sizes. */
 LA_INLINE double newton_step(const Scaled *s, double *x) {
     StripRow steps;
@@ -88,7 +102,7 @@ LA_INLINE double newton_step(const Scaled *s, double *x) {
         Lanes before[2] = {0};
         Lanes slope[2] = {0};
         Lanes slope_before[2] = {0};
-        minor[0] = minor[1] = before[0] + 1e150; /* leaves room to shrink */
+        minor[0] = minor[1] = before[0] + FIRST_MINOR;
         for (int k = 0; k < s->n; k++) {
             double coupling = k > 0 ? s->e[k - 1] * s->e[k - 1] : 0;
             for (int i = 0; i < 2; i++) {
@@ -99,6 +113,8 @@ LA_INLINE double newton_step(const Scaled *s, double *x) {
                 minor[i] = next;
                 slope_before[i] = slope[i];
                 slope[i] = next_slope;
+                if (k % RESCALE_EVERY == RESCALE_EVERY - 1)
+                    rescale(&minor[i], &before[i], &slope[i], &slope_before[i]);
             }
         }
         Lanes ratios[] = {minor[0] / slope[0], minor[1] / slope[1]};
@@ -114,8 +130,8 @@ LA_INLINE double newton_step(const Scaled *s, double *x) {
 
 /* The multipliers of T - x I = L D L' from the top, and of U D U' from the bottom. */
 typedef struct {
-    StripRow lower[MOST + 1]; /* row k + 1 couples k and k + 1; row 0 is zero */
-    StripRow upper[MOST];     /* row k does; row n - 1 is zero */
+    StripRow *restrict lower; /* row k + 1 couples k and k + 1; row 0 is zero */
+    StripRow *restrict upper; /* row k does; row n - 1 is zero */
     StripRow twist;           /* the row at which the two are joined */
     StripRow pivot;           /* the size of the pivot there */
 } Twisted;
@@ -183,22 +199,30 @@ LA_INLINE bool form_vectors(int n, const Twisted *f, StripRow *z) {
     return accurate;
 }
 
+/* z has 3 (n + 1) rows, and the vectors go to the first n. */
 LA_INLINE bool solve_strip(const Scaled *s, double *x, StripRow *z) {
     for (int step = 1; !(newton_step(s, x) <= LAST_STEP); step++)
         if (step == MOST_NEWTON_STEPS)
             return false;
-    Twisted f;
+    Twisted f = {.lower = z + s->n, .upper = z + s->n + s->n + 1};
     factor(s, x, &f);
     choose_twist(s, x, &f);
     return form_vectors(s->n, &f, z);
 }
 
-LA_FUSED static bool solve(const Tridiagonal *t, StripRow *z) {
-    Scaled s = {0};
+LA_FUSED static bool solve(const Tridiagonal *t) {
+    Scaled s;
     double scale = scale_down(t, &s);
     bool good = separate(&s);
-    for (int first = 0; good && first < s.n; first += STRIP, z += s.n)
-        good = solve_strip(&s, s.x + first, z);
+    for (int first = 0; good && first < s.n; first += STRIP) {
+        good = solve_strip(&s, s.x + first, t->scratch);
+        memset(t->scratch + s.n, 0, (t->ld - s.n) * sizeof(StripRow));
+        Local to = {.data = t->q + first * t->ld,
+                    .stride = t->ld,
+                    .rows = s.padded,
+                    .cols = la_min(STRIP, s.n - first)};
+        local_add_transposed(1, t->scratch[0], STRIP, 0, to);
+    }
     for (int j = 1; good && j < s.n; j++)
         good = s.x[j] - s.x[j - 1] >= LEAST_DISTANCE;
     for (int j = 0; good && j < s.n; j++)
@@ -206,6 +230,6 @@ LA_FUSED static bool solve(const Tridiagonal *t, StripRow *z) {
     return good;
 }
 
-bool tridiagonal_by_bisection(Tridiagonal t, StripRow *z) {
-    return solve(&t, z);
+bool tridiagonal_by_bisection(Tridiagonal t) {
+    return solve(&t);
 }

@@ -1,6 +1,7 @@
 /* The implicit QL iteration. Its recurrence is one long chain of latencies, and rotating the
  * vectors hides behind it. */
 #include <math.h>
+#include <string.h>
 
 #include "linalg/local/tridiagonal.h"
 #include "linalg/simd.h"
@@ -63,6 +64,30 @@ LA_FUSED static bool diagonalise(const Tridiagonal *t, double *q) {
     return true;
 }
 
-bool tridiagonal_by_ql(Tridiagonal t, double *q) {
-    return diagonalise(&t, q);
+static void swap(double *x, double *y, int count) {
+    for (int i = 0; i < count; i++) {
+        double kept = x[i];
+        x[i] = y[i];
+        y[i] = kept;
+    }
+}
+
+static void sort(Tridiagonal t) {
+    for (int j = 0; j < t.n; j++) {
+        int least = j;
+        for (int i = j + 1; i < t.n; i++)
+            least = t.d[i] < t.d[least] ? i : least;
+        swap(t.d + j, t.d + least, 1);
+        swap(t.q + j * t.ld, t.q + least * t.ld, t.n);
+    }
+}
+
+bool tridiagonal_by_ql(Tridiagonal t) {
+    memset(t.q, 0, t.n * t.ld * sizeof *t.q);
+    for (int j = 0; j < t.n; j++)
+        t.q[j * t.ld + j] = 1;
+    if (!diagonalise(&t, t.q))
+        return false;
+    sort(t);
+    return true;
 }
