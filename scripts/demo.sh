@@ -25,8 +25,8 @@ show nspsd generate -o batch.h5 --family well --n 40 --m 60 --count 200
 show "$launcher" -n 2 nspsd solve batch.h5 -o batch-out.h5 --mode batch
 show nspsd verify batch.h5 batch-out.h5
 
-printf '\n== A grid: one ill-conditioned problem of 400 x 400, spread over the ranks ==\n'
-show nspsd generate -o grid.h5 --family ill --n 400 --m 400
+printf '\n== A grid: the motion of 100 masses on springs, spread over the ranks ==\n'
+show nspsd generate -o grid.h5 --family chain --n 200
 show "$launcher" -n 2 nspsd solve grid.h5 -o grid-out.h5 --mode grid
 show "$launcher" -n 2 nspsd verify grid.h5 grid-out.h5
 show nspsd report grid-out.h5

@@ -17,19 +17,28 @@ from pathlib import Path
 os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL", "RAYON")})
 
 import figures
+import manual
 import peer_rows
 import speed_rows
-from baseline import UNTUNED
+import unit_rows
 from figures import Figure
 from measure import ROOT, Build, Failure, describe_machine, markdown_table
+from other_builds import RELEASE
 from timing import Bench, Unavailable
 
+MANUAL = ROOT / "docs/performance.md"
 ROWS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     row.__name__: row
     for row in (
-        speed_rows.dense,
-        speed_rows.model,
+        unit_rows.physical,
+        unit_rows.dense,
+        unit_rows.ridge,
+        unit_rows.completion,
+        unit_rows.verify,
+        unit_rows.blas,
+        speed_rows.release,
         speed_rows.case,
+        speed_rows.cliffs,
         speed_rows.tiny,
         speed_rows.batch,
         speed_rows.grid,
@@ -48,7 +57,7 @@ def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench.sh",
         description=__doc__,
-        epilog="rows:\n" + "\n".join(f"  {name:<11}{row.__doc__}" for name, row in ROWS.items()),
+        epilog="rows:\n" + "\n".join(f"  {name:<12}{row.__doc__}" for name, row in ROWS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -56,8 +65,10 @@ def parse_options() -> argparse.Namespace:
     add("--build-dir", type=Path, default=ROOT / "build", help=argparse.SUPPRESS)
     add("--repeats", type=int, default=3, help="default: 3, and fewer for slow work")
     add("--seed", type=int, default=secrets.randbelow(10**6), help="default: a fresh one")
-    add("--baseline", default=UNTUNED, help=f"a git revision or a build tree; default: {UNTUNED}")
-    add("--case", type=Path, default=ROOT / "../shared/cases/cd_player.h5", help="an input file")
+    add("--baseline", default=RELEASE, help="a git revision or a build tree; default: release 1.0")
+    add("--case", type=Path, action="append", help="an input of your own; may be repeated")
+    add("--update-manual", action="store_true", help="put these rows into docs/performance.md")
+    add("--manual", type=Path, default=MANUAL, help=argparse.SUPPRESS)
     add("--peer-limit", type=float, default=15, help="seconds for a peer's solve; default: 15")
     add("--shrink", type=float, default=1, help="divide the sizes by this, and judge nothing")
     options = parser.parse_args()
@@ -65,6 +76,8 @@ def parse_options() -> argparse.Namespace:
         parser.error(f"no row is called {unknown[0]}; choose from {', '.join(ROWS)}")
     if min(options.repeats, options.peer_limit, options.shrink) <= 0:
         parser.error("--repeats, --peer-limit and --shrink must be positive")
+    if options.update_manual and options.shrink != 1 and options.manual == MANUAL:
+        parser.error("the manual takes only full sizes; leave out --shrink")
     return options
 
 
@@ -75,6 +88,7 @@ class Report:
         self.build, self.options = build, options
         self.rows: list[list[str]] = []
         self.peer_rows: list[list[str]] = []
+        self.complete: dict[str, list[Figure]] = {}
         self.exit_code = 0
 
     def add(self, cells: list[str]) -> None:
@@ -83,13 +97,16 @@ class Report:
 
     def measure(self, name: str) -> None:
         judged = self.options.shrink == 1
+        found = []
         try:
             with tempfile.TemporaryDirectory() as scratch:
                 bench = Bench(self.build, self.options, Path(scratch), self.peer_rows)
                 for figure in ROWS[name](bench):
+                    found.append(figure)
                     self.add(figure.cells(judged))
                     if judged and not figure.holds():
                         self.exit_code = max(self.exit_code, 1)
+            self.complete[name] = found
         except Unavailable as cause:
             self.add([name, "not run", "", "", str(cause)])
         except Failure as cause:
@@ -114,6 +131,8 @@ def main() -> int:
         report.measure(name)
         print(f"({name} took {time.monotonic() - start:.0f} s)", file=sys.stderr)
     report.print()
+    if options.update_manual and report.complete:
+        manual.update(options.manual, describe_machine(report.build), list(ROWS), report.complete)
     return report.exit_code
 
 

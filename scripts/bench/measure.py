@@ -12,6 +12,8 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# The OpenBLAS of scipy-openblas32 has this before each symbol.
+WHEEL_PREFIX = "scipy_"
 
 
 class Failure(Exception):
@@ -43,6 +45,7 @@ class Build:
         # A symbol is also looked up in a library's dependencies: this reaches the program's BLAS.
         self.shared = ctypes.CDLL(str(self.folder / "libnspsd.so"))
         self.shared.nspsd_blas_name.restype = ctypes.c_char_p
+        self.dsyevd = getattr(self.shared, WHEEL_PREFIX + "dsyevd_", None) or self.shared.dsyevd_
         # NumPy may have started the same BLAS before the variables were set.
         if hasattr(self.shared, "openblas_set_num_threads"):
             self.shared.openblas_set_num_threads(1)
@@ -88,7 +91,7 @@ class Build:
         arguments: list[object] = [b"V", b"L", ref(order), matrix.ctypes, ref(order), values.ctypes]
         arguments += [work.ctypes, ref(lwork), iwork.ctypes, ref(liwork), ref(info), one, one]
         start = time.perf_counter()
-        self.shared.dsyevd_(*arguments)
+        self.dsyevd(*arguments)
         seconds = time.perf_counter() - start
         if info.value:
             raise Failure(f"dsyevd failed with INFO = {info.value}")

@@ -1,4 +1,4 @@
-"""The rows that compare the program with a factorisation, or with itself."""
+"""The rows that compare the program with NumPy, with other methods, or with itself."""
 
 import ctypes
 import math
@@ -9,10 +9,10 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from baseline import find_baseline
 from figures import Figure, at_least, at_most
 from measure import duration, output_of, rounded
-from timing import Bench, PublishedSolve, Solve, Unavailable
+from other_builds import RELEASE, find_baseline
+from timing import Bench, Solve, Unavailable, UncheckedSolve
 
 FAMILIES = {"well": "randn", "ill": "κ = 1e6", "deficient": "half rank"}
 
@@ -25,54 +25,48 @@ def against(first: float, second: float) -> str:
     return f"{duration(first)} against {duration(second)}"
 
 
-def dense(bench: Bench) -> Iterator[Figure]:
-    """One square problem of each family, in units of one dsyevd."""
-    n, rng = bench.size(1000), bench.rng()
-
-    def unit() -> float:
-        return min(bench.build.dsyevd_seconds(n, rng) for _ in range(3))
-
-    for family, bound in (("well", 25), ("ill", 55), ("deficient", 6)):
-        solve = bench.solve(bench.generate(family, n))
-        seconds, e = bench.least(solve, unit)
-        detail = f"{duration(seconds)}, {iterations(solve)}; E = {duration(e)}"
-        yield Figure(f"n = {n}, {FAMILIES[family]}", seconds / e, at_most(bound, " E"), detail)
-
-
-def replace_b_by_model(path: Path, rng: np.random.Generator) -> None:
-    """B = AX with 0.1 % of noise, where A + A* has half rank."""
-    with h5py.File(path, "r+") as file:
-        x, noise = file["X"][()], file["B"][()]
-        n = len(x)
-        factor, square = rng.standard_normal((n, n // 2)), rng.standard_normal((n, n))
-        exact = (factor @ factor.T / n + (square - square.T) / math.sqrt(n)) @ x
-        file["B"][...] = exact + 1e-3 * np.linalg.norm(exact) / np.linalg.norm(noise) * noise
-
-
-def against_baseline(bench: Bench, work: str, source: Path) -> Figure:
-    solve = bench.solve(source)
-    earlier = Solve(find_baseline(bench.options.baseline, bench.build), source)
-    now, before = bench.least(solve, earlier)
-    detail = f"{against(now, before)}; {iterations(solve)} against {iterations(earlier)}"
-    return Figure(f"{work}, against the baseline", before / now, at_least(2), detail)
-
-
-def model(bench: Bench) -> Iterator[Figure]:
-    """Nearly consistent, ill-conditioned data, against the baseline."""
-    n = bench.size(500)
-    source = bench.generate("ill", n)
-    replace_b_by_model(source, bench.rng())
-    yield against_baseline(bench, f"n = {n}, κ = 1e6, B from a model with 0.1 % noise", source)
+def release(bench: Bench) -> Iterator[Figure]:
+    """The slowest of ten quiet chains, against the baseline's slowest."""
+    n, name = bench.size(200), bench.options.baseline
+    baseline = find_baseline(name, bench.build)
+    sources = [bench.generate("quiet-chain", n, draw=draw) for draw in range(10)]
+    pairs = [bench.least(bench.solve(path), UncheckedSolve(baseline, path)) for path in sources]
+    now, before = np.max(pairs, axis=0)
+    rival = "release 1.0" if name == RELEASE else "the baseline"
+    work = f"n = {n}, `quiet-chain`, the worst of 10 seeds, against {rival}"
+    yield Figure(work, before / now, at_least(5), against(now, before), for_manual=False)
 
 
 def case(bench: Bench) -> Iterator[Figure]:
-    """The file named by --case, against the baseline."""
-    original = bench.options.case
-    if not original.is_file():
-        raise Unavailable(f"there is no {original.name}; name a file with --case")
-    source = bench.scratch / original.name
-    source.symlink_to(original.resolve())
-    yield against_baseline(bench, f"`{original.name}`", source)
+    """Each file named by --case, against the baseline."""
+    if not bench.options.case:
+        raise Unavailable("name a file with --case")
+    baseline = find_baseline(bench.options.baseline, bench.build)
+    for original in bench.options.case:
+        source = bench.new_input()
+        source.symlink_to(original.resolve())
+        now, before = bench.least(bench.solve(source), UncheckedSolve(baseline, source))
+        work = f"`{original.name}`, against the baseline"
+        yield Figure(work, before / now, at_least(1), against(now, before), for_manual=False)
+
+
+def cliffs(bench: Bench) -> Iterator[Figure]:
+    """Stacks of neighbouring shapes, which should cost about the same."""
+
+    def compare(work: str, count: int, bound: float, *sources: Path) -> Figure:
+        first, second = bench.least(*map(bench.solve, sources), effort=2)
+        detail = f"{against(first / count, second / count)} each"
+        return Figure(f"a stack of {work}", first / second, at_most(bound), detail)
+
+    count = bench.size(400) ** 2
+    stacks = [bench.generate("well", 6, m, count) for m in (4, 12)]
+    yield compare("6×4, against one of 6×12", count, 3, *stacks)
+    count, n = bench.size(400), bench.size(60)
+    stacks = [bench.generate("well", n, n, count, *kind) for kind in (["--complex"], [])]
+    yield compare(f"complex {n}×{n}, against real", count, 3.2, *stacks)
+    count, n = bench.size(80), bench.size(128)
+    stacks = [bench.generate("well", order, count=count) for order in (n + 1, n)]
+    yield compare(f"n = {n + 1}, against n = {n}", count, 1.15, *stacks)
 
 
 def tiny(bench: Bench) -> Iterator[Figure]:
@@ -128,7 +122,7 @@ def published(bench: Bench) -> Iterator[Figure]:
     """The default method against the paper's AN-FGM."""
     n = bench.size(250)
     source = bench.generate("well", n)
-    solve, paper = bench.solve(source), PublishedSolve(bench.build, source, ("--method", "an-fgm"))
+    solve, paper = bench.solve(source), UncheckedSolve(bench.build, source, ("--method", "an-fgm"))
     ours, theirs = bench.least(solve, paper)
     excess = paper.column("residual")[0] / solve.column("residual")[0] - 1
     detail = f"{against(ours, theirs)}, for a residual {excess:.0e} too high"
@@ -157,7 +151,7 @@ def threads(bench: Bench) -> Iterator[Figure]:
         work = f"n = {n}, one process on two cores against one"
         same = bench.build.shared.nspsd_suggest_threads(ctypes.c_int64(n), 2) == 1
         detail = against(two, one) + ("; both take one thread" if same else "")
-        yield Figure(work, one / two, at_least(1), detail, only_noise=same)
+        yield Figure(work, one / two, at_least(1), detail, only_noise=same, for_manual=not same)
 
 
 def growth(bench: Bench) -> Iterator[Figure]:

@@ -79,8 +79,8 @@ class Solve:
             return float(file.attrs["peak_memory"])
 
 
-class PublishedSolve(Solve):
-    """The paper's method, which may stop by its own rule without a certificate."""
+class UncheckedSolve(Solve):
+    """A rival, such as the paper's method, which may stop without a certificate."""
 
     def __call__(self) -> float:
         command = ("solve", self.source, "-o", self.result, "--force", *self.options)
@@ -102,12 +102,22 @@ class Bench:
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self.options.seed)
 
-    def generate(self, family: str, n: int, m: int | None = None, count: int = 0) -> Path:
-        path = self.scratch / f"{family}-{n}.h5"
-        shape = ["--n", n, "--m", m or n, *(["--count", count] if count else [])]
-        self.build.run(
-            "generate", "-o", path, "--family", family, *shape, "--seed", self.options.seed
-        )
+    def new_input(self) -> Path:
+        return self.scratch / f"in-{len(list(self.scratch.glob('in-*')))}.h5"
+
+    def generate(
+        self, family: str, n: int, m: int = 0, count: int = 0, *options: str, draw: int = 0
+    ) -> Path:
+        path = self.new_input()
+        shape = ["--n", n, *(["--m", m] if m else []), *(["--count", count] if count else [])]
+        seed = self.options.seed + draw
+        self.build.run("generate", "-o", path, "--family", family, *shape, "--seed", seed, *options)
+        return path
+
+    def write(self, x: np.ndarray, b: np.ndarray) -> Path:
+        path = self.new_input()
+        with h5py.File(path, "w") as file:
+            file["X"], file["B"] = x, b
         return path
 
     def solve(
