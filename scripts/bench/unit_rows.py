@@ -40,11 +40,13 @@ def dense(bench: Bench) -> Iterator[Figure]:
 
 
 def ridge(bench: Bench) -> Iterator[Figure]:
-    """A square X of low rank, with a ridge."""
+    """A square X of low rank, with a slight ridge and a strong one."""
     n, rank, rng = bench.size(1000), bench.size(50, least=2), bench.rng()
     x = rng.standard_normal((n, rank)) @ rng.standard_normal((rank, n)) / math.sqrt(n)
-    solve = bench.solve(bench.write(x, rng.standard_normal((n, n))), "--ridge", 0.01 * n)
-    yield solve_in_e(bench, f"rank {rank}, with a ridge", n, solve, 5)
+    source = bench.write(x, rng.standard_normal((n, n)))
+    for value in (1e-3, 10):
+        solve = bench.solve(source, "--ridge", value)
+        yield solve_in_e(bench, f"rank {rank}, with a ridge of {value:g}", n, solve, 5)
 
 
 def completion(bench: Bench) -> Iterator[Figure]:

@@ -27,7 +27,7 @@ def bench(build):
 def test_rows_give_ratios(bench):
     rows = bench("physical", "ridge", "completion", "verify", "cliffs", "tiny", "published", "psd")
     ratios = [float(row[1].rstrip("× E")) for row in rows if row[3] == "–"]
-    assert len(ratios) == 13 and min(ratios) > 0
+    assert len(ratios) == 14 and min(ratios) > 0
 
 
 def test_the_manual_takes_only_the_rows_that_were_measured(bench, build, tmp_path):
