@@ -5,6 +5,7 @@
 
 #include "linalg/ops.h"
 #include "linalg/packed.h"
+#include "linalg/tangent.h"
 
 Eigen la_eigen_new(Pool *pool, Scalar type, int n) {
     Space *space = pool->space;
@@ -18,7 +19,8 @@ Eigen la_eigen_new(Pool *pool, Scalar type, int n) {
     eigen.vectors = la_new(pool, type, n, n);
     eigen.values = la_vector(pool, (size_t)n);
     eigen.roots = la_vector(pool, (size_t)n * la_width(type));
-    eigen.work = la_allocate(pool, bytes);
+    size_t for_tangent = la_tangent_bytes(eigen.a);
+    eigen.work = la_allocate(pool, bytes > for_tangent ? bytes : for_tangent);
     return eigen;
 }
 

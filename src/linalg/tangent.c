@@ -17,6 +17,14 @@ LA_VECTORISED static void fill_omega(Matrix omega, const double *row_values, con
     }
 }
 
+static size_t thin_bytes(Matrix a) {
+    return la_bytes(a.space, a.type | LA_SINGLE, a.rows, a.rows / 2);
+}
+
+size_t la_tangent_bytes(Matrix a) {
+    return 3 * thin_bytes(a) + la_packed_length(a) * sizeof(double);
+}
+
 Tangent la_tangent(Eigen *eigen) {
     Space *space = eigen->a.space;
     Scalar single = eigen->a.type | LA_SINGLE;
@@ -37,8 +45,9 @@ Tangent la_tangent(Eigen *eigen) {
     tangent.others = la_columns(q, first_other, n - count);
     Matrix *thin[] = {&tangent.omega, &tangent.left, &tangent.right};
     for (size_t i = 0; i < 3; i++)
-        *thin[i] = la_over(space, (char *)eigen->work + i * la_bytes(space, single, n, count),
-                           single, thin[i] == &tangent.left ? n : n - count, count);
+        *thin[i] = la_over(space, (char *)eigen->work + i * thin_bytes(q), single,
+                           thin[i] == &tangent.left ? n : n - count, count);
+    tangent.spare = (double *)((char *)eigen->work + 3 * thin_bytes(q));
     la_spread_rows(tangent.omega, eigen->values + first_other, eigen->roots);
     fill_omega(tangent.omega, eigen->roots, eigen->values + first);
     return tangent;

@@ -14,8 +14,12 @@ typedef struct {
     Matrix h;            /* n x n */
     Matrix left;         /* shaped like `side` */
     Matrix omega, right; /* others by side; omega holds 2 Omega - 1 */
+    double *spare;       /* a packed vector, for the caller */
     bool side_is_positive;
 } Tangent;
+
+/* What it needs of the workspace of an Eigen whose matrix is `a`. */
+size_t la_tangent_bytes(Matrix a);
 
 /* Lives in the Eigen's memory, and spoils its eigenvectors. */
 Tangent la_tangent(Eigen *eigen);

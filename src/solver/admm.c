@@ -6,10 +6,11 @@
 #include "linalg/simd.h"
 #include "solver/penalty.h"
 
-static const double MOST_GROWTH = 2; /* of D from one point to the next */
-static const double FAR = 0.3;       /* the gap of a useless start, over its value */
-static const double STALLED = 0.01;  /* the gap at an audit, over that at the last */
-enum { REVIEW_PERIOD = 4, FIRST_AUDIT = 40 };
+static const double MOST_GROWTH = 2;  /* of D from one point to the next */
+static const double FAR = 0.3;        /* the gap of a useless start, over its value */
+static const double STALLED = 0.01;   /* the gap at an audit, over that at the last */
+static const double COLD_SHARE = 0.7; /* of the mean of log W, which a cold start takes away */
+enum { REVIEW_PERIOD = 2, FIRST_AUDIT = 40 };
 
 /* Forms D, and returns its norm. */
 LA_VECTORISED static double form_step(const Admm *state) {
@@ -46,7 +47,7 @@ static void reset_penalty(Search *search, double *n) {
     Core *core = search->core;
     core_undoing_factors(core, search->factors);
     core_rescale(core, search->factors, n, search->y);
-    penalty_start(core, 1, search->factors);
+    penalty_start(core, COLD_SHARE, search->factors);
     core_rescale(core, search->factors, n, search->y);
 }
 
@@ -61,25 +62,51 @@ static bool has_stalled(Admm *state) {
     return stalled;
 }
 
-/* Reviews come more rarely after each change, so that the penalty settles. They can lead it where
- * rounding hides the way on, and then it starts again. */
-static bool review_penalty(Admm *state) {
-    Search *search = state->search;
-    if (has_stalled(state)) {
-        reset_penalty(search, search->n);
-        anderson_clear(&state->anderson);
-        state->changes = state->since_review = 0;
-        return true;
-    }
-    if (++state->since_review < REVIEW_PERIOD + state->changes)
+/* Reviews come more rarely after each change, so that the penalty settles. */
+static bool changes_penalty(Admm *state, const double *step) {
+    if (state->since_review < REVIEW_PERIOD + state->changes)
         return false;
     state->since_review = 0;
-    if (!penalty_propose(search->core, state->step, search->factors))
-        return false;
+    bool changes = penalty_propose(state->search->core, step, state->search->factors);
+    state->changes += changes;
+    return changes;
+}
+
+/* Changes the penalty at a point whose Y is predicted, so that one step needs no split: the one
+ * that is exact where W is 1. */
+static void rescale_and_step(const Admm *state) {
+    Search *search = state->search;
     core_rescale(search->core, search->factors, search->n, search->y);
-    anderson_clear(&state->anderson);
-    state->changes++;
-    return true;
+    form_step(state);
+    for (size_t i = 0; i < search->core->length; i++)
+        search->n[i] += 2 / ADMM_RELAXATION * state->step[i];
+}
+
+/* A new penalty changes the eigenvectors, and so the tangent. So the move comes first, and the
+ * penalty is fitted to what it leaves. That cannot be undone, so the move before must have held. */
+static void take_newton_move(Admm *state, double size) {
+    bool trusted = state->after_newton;
+    newton_move(state, size);
+    state->after_newton = true;
+    state->last_size = size;
+    if (!trusted || !changes_penalty(state, state->newton.tangent.spare))
+        return;
+    newton_predict(state);
+    rescale_and_step(state);
+    state->after_newton = false;
+    state->last_size = INFINITY;
+}
+
+static void take_anderson_step(Admm *state, double size) {
+    Search *search = state->search;
+    if (changes_penalty(state, state->step)) {
+        core_rescale(search->core, search->factors, search->n, search->y);
+        anderson_clear(&state->anderson);
+        size = form_step(state);
+    }
+    anderson_step(&state->anderson, search->n, state->step);
+    state->after_newton = false;
+    state->last_size = size;
 }
 
 static void advance(Admm *state) {
@@ -89,32 +116,31 @@ static void advance(Admm *state) {
         newton_judge(state, size);
     if (backed_off(state, size))
         return;
-    bool rescaled = review_penalty(state); /* which changes the eigenvectors, and so the tangent */
-    if (rescaled)
-        size = form_step(state);
-    state->after_newton = !rescaled && search->iterations >= state->newton.next;
-    if (state->after_newton)
-        newton_move(state, size);
-    else
-        anderson_step(&state->anderson, search->n, state->step);
-    state->last_size = size;
+    state->since_review++;
+    if (has_stalled(state)) { /* reviews can lead the penalty where rounding hides the way on */
+        reset_penalty(search, search->n);
+        anderson_clear(&state->anderson);
+        state->changes = state->since_review = 0;
+        take_anderson_step(state, form_step(state));
+    } else if (search->iterations >= state->newton.next) {
+        take_newton_move(state, size);
+    } else {
+        take_anderson_step(state, size);
+    }
 }
 
+/* One step from N = 0, which trusts each entry of T as far as its weight goes. */
 static void start_cold(Search *search) {
+    const Core *core = search->core;
     reset_penalty(search, NULL);
-    memcpy(search->n, search->core->t, search->core->length * sizeof(double));
+    for (size_t i = 0; i < core->length; i++)
+        search->n[i] = 2 * core->w[i] / (core->w[i] + 1) * core->t[i];
 }
 
-/* A prediction comes with its Y, so one step needs no split: the one that is exact where W is 1.
- * The search may well be over before a review, so the penalty goes halfway to a cold start's. */
+/* The search may well be over before a review, so the penalty goes part of a cold start's way. */
 static void start_from_prediction(const Admm *state) {
-    Search *search = state->search;
-    Core *core = search->core;
-    penalty_start(core, 0.5, search->factors);
-    core_rescale(core, search->factors, search->n, search->y);
-    form_step(state);
-    for (size_t i = 0; i < core->length; i++)
-        search->n[i] += 2 / ADMM_RELAXATION * state->step[i];
+    penalty_start(state->search->core, 0.5, state->search->factors);
+    rescale_and_step(state);
 }
 
 /* The answer to a distant problem, with its penalty, can be a far worse start than none. */

@@ -6,14 +6,16 @@
 #ifndef NSPSD_SOLVER_ADMM_H
 #define NSPSD_SOLVER_ADMM_H
 
+#include "linalg/tangent.h"
 #include "solver/anderson.h"
 #include "solver/search.h"
 
 static const double ADMM_RELAXATION = 1.6;
 
 typedef struct {
+    Tangent tangent;  /* of the last move; `spare` holds the D that it promised */
     double *move;     /* the last one taken */
-    double predicted; /* the norm of D that the tangent promised */
+    double predicted; /* the norm of that D */
     int reach;        /* the most tangent steps in the next move */
     int failures;
     int64_t next; /* the first iteration at which to try again */
@@ -36,9 +38,12 @@ typedef struct {
 /* For a new start. */
 void newton_reset(Admm *state);
 
-/* Moves N towards where the tangent puts D = 0. `size` is the norm of D. It spoils Y, the
+/* Moves N towards where the tangent puts D = 0. `size` is the norm of D. It spoils the
  * eigenpairs and Anderson's history. */
 void newton_move(Admm *state, double size);
+
+/* Lets Y follow the move just made, to first order. */
+void newton_predict(Admm *state);
 
 /* Learns from the norm of D after a move: how far to trust the tangent, and whether to pause. */
 void newton_judge(Admm *state, double size);

@@ -6,13 +6,12 @@
 #include <string.h>
 
 #include "linalg/simd.h"
-#include "linalg/tangent.h"
 #include "solver/admm.h"
 
 static const double FORCING = 0.3;      /* the least reduction of D that ends a move early */
 static const double MARGIN = 0.9;       /* on the reduction that tol needs */
 static const double AS_PREDICTED = 1.2; /* D over its prediction, below which the reach doubles */
-static const double WORTHWHILE = 0.5;   /* D after a move over D before, above which it failed */
+static const double WORTHWHILE = 0.95;  /* D after a move over D before, above which it failed */
 enum { LEAST_REACH = 3, MOST_REACH = 8, FIRST_PAUSE = 3, MOST_DOUBLINGS = 20 };
 
 void newton_reset(Admm *state) {
@@ -40,7 +39,7 @@ static double forcing(const Search *search) {
     Certificate now = search->certificate;
     double error = sqrt(now.gap / (now.value + search->core->offset));
     double needed = sqrt(core_target(search->core, now.value, search->options->tol) / now.gap);
-    return fmax(fmin(FORCING, (search->predicted ? 1 : 10) * error), MARGIN * needed);
+    return fmax(fmin(FORCING, (search->predicted ? 1 : 40) * error), MARGIN * needed);
 }
 
 LA_VECTORISED static void add_move(const Admm *state, double factor) {
@@ -53,19 +52,26 @@ void newton_move(Admm *state, double size) {
     Search *search = state->search;
     Newton *newton = &state->newton;
     double goal = size * forcing(search);
-    Tangent tangent = la_tangent(&search->eigen);
+    newton->tangent = la_tangent(&search->eigen);
+    double *image = newton->tangent.spare;
     memset(newton->move, 0, search->core->length * sizeof(double));
     anderson_clear(&state->anderson);
     anderson_step(&state->anderson, newton->move, state->step);
-    newton->predicted = size;
-    for (int k = 0; k < newton->reach && newton->predicted > goal; k++) {
-        la_tangent_apply(&tangent, newton->move, search->y);
-        newton->predicted = form_tangent_step(state, search->y);
-        anderson_step(&state->anderson, newton->move, search->y);
+    for (int k = 0; k == 0 || (k < newton->reach && newton->predicted > goal); k++) {
+        la_tangent_apply(&newton->tangent, newton->move, image);
+        newton->predicted = form_tangent_step(state, image);
+        anderson_step(&state->anderson, newton->move, image);
     }
     anderson_clear(&state->anderson);
     add_move(state, 1);
     search_expect(search, search->certificate.gap * pow(newton->predicted / size, 2));
+}
+
+void newton_predict(Admm *state) {
+    const Tangent *tangent = &state->newton.tangent;
+    la_tangent_apply(tangent, state->newton.move, tangent->spare);
+    for (size_t i = 0; i < state->search->core->length; i++)
+        state->search->y[i] += tangent->spare[i];
 }
 
 void newton_judge(Admm *state, double size) {
