@@ -18,14 +18,30 @@ static Matrix congruence(Pool *pool, Op op, Matrix q, Matrix m) {
     return result;
 }
 
-static void lift_dual(Answer *answer, Matrix q, Matrix lambda) {
-    int r = lambda.rows;
-    if (answer->factored) {
-        answer->dual = la_new(&answer->pool, q.type, q.cols, q.cols);
-        la_copy(lambda, la_view(answer->dual, 0, 0, r, r));
-    } else {
-        answer->dual = congruence(&answer->pool, LA_PLAIN, la_columns(q, 0, r), lambda);
-    }
+/* A new [A 0; 0 0]. */
+static Matrix padded(Pool *pool, Matrix a, int rows, int cols) {
+    Matrix result = la_new(pool, a.type, rows, cols);
+    la_copy(a, la_view(result, 0, 0, a.rows, a.cols));
+    return result;
+}
+
+/* The factors' shapes do not depend on X's rank. The basis may be borrowed: both last until the
+ * next run. */
+static Matrix factor_basis(Pool *pool, const Reduced *reduced) {
+    if (reduced->q == reduced->factor_order)
+        return reduced->basis;
+    Matrix q = padded(pool, reduced->basis, reduced->basis.rows, reduced->factor_order);
+    basis_extend(q, reduced->q);
+    return q;
+}
+
+static void lift_dual(Answer *answer, Matrix q, Matrix lambda, double outer) {
+    la_add_diagonal(lambda, -outer, NULL);
+    if (answer->factored)
+        answer->dual = padded(&answer->pool, lambda, q.cols, q.cols);
+    else
+        answer->dual = congruence(&answer->pool, LA_PLAIN, la_columns(q, 0, lambda.rows), lambda);
+    la_add_diagonal(answer->dual, outer, NULL);
     la_symmetrise(answer->dual, 1);
 }
 
@@ -34,20 +50,19 @@ void answer_lift(Answer *answer, const Reduced *reduced, Matrix m, Matrix lambda
     Pool pool = {.space = m.space};
     answer->factored = options->factored;
     answer->shift = shift_of(options);
-    /* A factored answer may borrow the basis: both last until the next run. */
-    Matrix q = row_weight_times(answer->factored ? &answer->pool : &pool, &data->l, TIMES_L_INVERSE,
-                                reduced->basis);
+    Matrix q = answer->factored ? factor_basis(&answer->pool, reduced) : reduced->basis;
+    q = row_weight_times(answer->factored ? &answer->pool : &pool, &data->l, TIMES_L_INVERSE, q);
     la_scale(m, sign_of(options) * reduced->b_scale / reduced->x_scale);
     if (answer->factored) {
         answer->q = q;
-        answer->m = la_clone(&answer->pool, LA_PLAIN, m);
+        answer->m = padded(&answer->pool, m, q.cols, q.cols);
     } else {
         answer->m = congruence(&answer->pool, LA_PLAIN, q, m);
         la_add_diagonal(answer->m, answer->shift, NULL);
     }
     if (lambda.data) {
         la_scale(lambda, reduced->b_scale);
-        lift_dual(answer, q, lambda);
+        lift_dual(answer, q, lambda, reduced->outer_dual);
     }
     la_release(&pool);
     if (structure_of(options->structure)->hermitian)
@@ -86,7 +101,15 @@ Matrix answer_reduced_m(Pool *pool, const Answer *answer, const Reduced *reduced
 
 Matrix answer_reduced_dual(Pool *pool, const Answer *answer, const Reduced *reduced,
                            const Data *data) {
-    Matrix lambda = pull_back(pool, answer, answer->dual, reduced, data, reduced->r);
+    Pool scratch = {.space = pool->space};
+    Matrix dual = answer->dual;
+    if (reduced->outer_dual > 0) {
+        dual = la_clone(&scratch, LA_PLAIN, dual);
+        la_add_diagonal(dual, -reduced->outer_dual, NULL);
+    }
+    Matrix lambda = pull_back(pool, answer, dual, reduced, data, reduced->r);
+    la_release(&scratch);
+    la_add_diagonal(lambda, reduced->outer_dual, NULL);
     la_scale(lambda, 1 / reduced->b_scale);
     return lambda;
 }

@@ -1,5 +1,8 @@
 #include "solver/basis.h"
 
+#include <float.h>
+#include <math.h>
+
 #include "linalg/ops.h"
 
 int64_t nspsd_factor_order(int64_t n, int64_t m) {
@@ -22,7 +25,7 @@ void basis_forget(Basis *basis) {
 }
 
 bool basis_has_x(const Basis *basis, double floor, int order) {
-    return basis->has_x && basis->q.cols == order &&
+    return basis->has_x && basis->whole.cols == order &&
            (floor >= basis->floor || basis->svd.count == basis->svd.u.cols);
 }
 
@@ -30,34 +33,68 @@ void basis_set_x(Basis *basis, Matrix x, double floor, int order) {
     int k = la_min(x.rows, x.cols);
     basis_forget(basis);
     basis->floor = floor;
-    basis->q = la_new(&basis->x_pool, x.type, x.rows, order);
-    basis->svd = la_svd(&basis->x_pool, x, la_columns(basis->q, 0, k), floor);
+    basis->whole = la_new(&basis->x_pool, x.type, x.rows, order);
+    basis->svd = la_svd(&basis->x_pool, x, la_columns(basis->whole, 0, k), floor);
     basis->has_x = !la_failed(x.space);
 }
 
-/* Householder QR of [U, B V, 0] gives orthonormal columns whatever the rank of B V. */
-static void extend_q(Basis *basis, Matrix bv) {
-    Pool pool = {.space = bv.space};
-    Matrix q = basis->q;
-    int k = basis->svd.u.cols;
-    Matrix u = la_clone(&pool, LA_PLAIN, basis->svd.u);
-    la_scale(la_columns(q, k, q.cols - k), 0);
-    if (q.cols < q.rows)
-        la_copy(bv, la_columns(q, k, bv.cols));
+/* Householder QR gives orthonormal columns whatever the rank. */
+void basis_extend(Matrix q, int kept) {
+    Pool pool = {.space = q.space};
+    Matrix first = la_clone(&pool, LA_PLAIN, la_columns(q, 0, kept));
     la_qr(q, NULL, true);
-    la_copy(u, basis->svd.u);
+    la_copy(first, la_columns(q, 0, kept));
     la_release(&pool);
 }
 
-Matrix basis_set_b(Basis *basis, Matrix b, Pool *pool) {
+/* A Q of its own must pay for its memory. */
+static int spanned_for(const Basis *basis, int needed) {
+    int some = la_max(needed, 1);
+    return some < (basis->svd.u.cols + 1) / 2 ? some : basis->svd.u.cols;
+}
+
+bool basis_has_b(const Basis *basis, int needed) {
+    return basis->has_b && basis->spanned == spanned_for(basis, needed);
+}
+
+static void form_q(Basis *basis, Matrix bv) {
+    int k = basis->spanned;
+    Matrix q = basis->whole;
+    if (k < basis->svd.u.cols) {
+        q = la_new(&basis->b_pool, q.type, q.rows, 2 * k);
+        la_copy(la_columns(basis->svd.u, 0, k), la_columns(q, 0, k));
+    }
+    basis->q = q;
+    if (q.cols == k)
+        return;
+    la_scale(la_columns(q, k, q.cols - k), 0);
+    if (q.cols < q.rows)
+        la_copy(bv, la_columns(q, k, bv.cols));
+    basis_extend(q, k);
+}
+
+/* Safe from overflow; `a` is lost. */
+static double *column_lengths(Pool *pool, Matrix a) {
+    double *lengths = la_vector(pool, (size_t)a.cols);
+    double unit = fmax(la_norm(a), DBL_MIN);
+    la_scale(a, 1 / unit);
+    la_column_norms(a, lengths);
+    for (int j = 0; lengths && j < a.cols; j++)
+        lengths[j] *= unit;
+    return lengths;
+}
+
+Matrix basis_set_b(Basis *basis, Matrix b, int needed, Pool *pool) {
     Matrix v = basis->svd.v;
     basis_forget_b(basis);
+    basis->spanned = spanned_for(basis, needed);
     Matrix bv = la_product(pool, LA_PLAIN, b, LA_PLAIN, v);
-    if (basis->q.cols > basis->svd.u.cols)
-        extend_q(basis, bv);
-    basis->g = la_product(&basis->b_pool, LA_ADJOINT, basis->q, LA_PLAIN, bv);
+    Matrix within = la_columns(bv, 0, la_min(basis->spanned, bv.cols));
+    form_q(basis, within);
+    basis->g = la_product(&basis->b_pool, LA_ADJOINT, basis->q, LA_PLAIN, within);
     Matrix beyond = la_clone(pool, LA_PLAIN, la_columns(b, 0, v.cols < v.rows ? b.cols : 0));
     la_multiply(-1, LA_PLAIN, bv, LA_ADJOINT, v, 1, beyond);
+    basis->lengths = column_lengths(&basis->b_pool, bv);
     basis->has_b = !la_failed(b.space);
     return beyond;
 }

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "solver/methods.h"
+#include "solver/structures.h"
 
 static const double LEAST_SIGMA = 1e-100; /* relative; keeps squares and weights in range */
 
@@ -43,9 +44,13 @@ static void normalise(Reduced *reduced, double unreached, double b_norm) {
     reduced->b_norm = b_norm / reduced->b_scale;
 }
 
+static bool has_weighted_ridge(const Data *data, const nspsd_options *options) {
+    return options->ridge > 0 && data->l.kind != ROW_WEIGHT_NONE;
+}
+
 /* Q spans the whole space where A is not of low rank. */
 static int basis_order(const Data *data, const nspsd_options *options) {
-    bool weighted_ridge = options->ridge > 0 && data->l.kind != ROW_WEIGHT_NONE;
+    bool weighted_ridge = has_weighted_ridge(data, options);
     if (weighted_ridge && options->factored)
         la_fail(data->pool.space, NSPSD_ERROR_ARGUMENT,
                 "a factored answer cannot have both a ridge and row weights: A is not of low rank");
@@ -66,19 +71,34 @@ static Matrix weighted(Pool *pool, const Data *data, RowAction action, Matrix a)
 }
 
 /* L comes first, so that the SVD and the rank see X in the units that the user has chosen. */
-static void decompose(Reducer *reducer, const Data *data, double floor, int order) {
-    Pool pool = {.space = data->pool.space};
-    Basis *basis = &reducer->basis;
-    if (!basis_has_x(basis, floor, order)) {
-        Matrix x = weighted(&pool, data, TIMES_L_INVERSE_ADJOINT, data->fit.x);
-        reducer_forget(reducer);
-        basis_set_x(basis, x, floor, order);
-    }
-    la_release(&pool);
-    if (basis->has_b)
+static void decompose_x(Reducer *reducer, const Data *data, double floor, int order) {
+    if (basis_has_x(&reducer->basis, floor, order))
         return;
+    Pool pool = {.space = data->pool.space};
+    Matrix x = weighted(&pool, data, TIMES_L_INVERSE_ADJOINT, data->fit.x);
+    reducer_forget(reducer);
+    basis_set_x(&reducer->basis, x, floor, order);
+    la_release(&pool);
+}
+
+/* How many singular vectors Q must span. Projecting A onto those within the rank and their part of
+ * B V keeps it feasible, and raises neither the misfit nor the norm. But an unattained psd answer
+ * must see the vectors that were cut, and tall factors have no memory to spare for a second Q. */
+static int needed_vectors(const Basis *basis, int rank, const Data *data,
+                          const nspsd_options *options) {
+    if (has_weighted_ridge(data, options) || method_of(options->method)->whole_space ||
+        (options->factored && basis->whole.cols < data->n))
+        return basis->svd.u.cols;
+    bool may_be_unattained = structure_of(options->structure)->hermitian && options->ridge == 0;
+    return may_be_unattained ? basis->svd.count : rank;
+}
+
+static void project_b(Reducer *reducer, const Data *data, int needed) {
+    if (basis_has_b(&reducer->basis, needed))
+        return;
+    Pool pool = {.space = data->pool.space};
     Matrix b = weighted(&pool, data, TIMES_L, data->fit.b);
-    reducer->unreached = la_norm(basis_set_b(basis, b, &pool));
+    reducer->unreached = la_norm(basis_set_b(&reducer->basis, b, needed, &pool));
     reducer->b_norm = la_norm(b);
     la_release(&pool);
 }
@@ -96,30 +116,26 @@ static double apply_model(Pool *pool, Reduced *reduced, const Basis *basis,
     reduced->sigma = la_vector(pool, (size_t)reduced->r);
     reduced->g = la_new(pool, basis->q.type, reduced->q, reduced->r);
     double *cosine = la_vector(pool, (size_t)reduced->rank);
-    double *sine = la_vector(pool, (size_t)count);
     if (la_failed(pool->space))
         return 0;
     for (int j = 0; j < reduced->r; j++)
         reduced->sigma[j] = fmax(hypot(j < reduced->rank ? basis->svd.sigma[j] : 0, root),
                                  LEAST_SIGMA * reduced->sigma[0]);
-    for (int j = reduced->r; j < count; j++)
+    for (int j = reduced->r; j < basis->g.cols; j++)
         reduced->dropped[j - reduced->r] = basis->svd.sigma[j];
-    for (int j = 0; j < count; j++)
-        sine[j] = j < reduced->rank ? root / reduced->sigma[j] : 1;
     for (int j = 0; j < reduced->rank; j++)
         cosine[j] = sign_of(options) * basis->svd.sigma[j] / reduced->sigma[j];
     Matrix kept = la_columns(reduced->g, 0, reduced->rank);
     la_copy(la_columns(basis->g, 0, reduced->rank), kept);
     la_scale_columns(kept, cosine);
     la_add_diagonal(reduced->g, -options->margin, reduced->sigma);
-
-    Pool scratch = {.space = pool->space};
-    int first = root > 0 ? 0 : reduced->rank;
-    Matrix lost = la_clone(&scratch, LA_PLAIN, la_columns(basis->g, first, count - first));
-    la_scale_columns(lost, sine + first);
-    double unreached = la_norm(lost);
-    la_release(&scratch);
-    return hypot(unreached, root * options->margin * sqrt(basis->q.rows - reduced->q));
+    reduced->outer_dual = root * options->margin;
+    double unreached = reduced->outer_dual * sqrt(basis->q.rows - reduced->q);
+    for (int j = 0; j < count; j++) {
+        double sine = j < reduced->rank ? root / reduced->sigma[j] : 1;
+        unreached = hypot(unreached, sine * basis->lengths[j]);
+    }
+    return unreached;
 }
 
 /* The samples [U Sigma, root L^-*] and [sign Q G, 0] - margin L L* X, for X at its rank. */
@@ -156,7 +172,7 @@ static double apply_weighted_model(Pool *pool, Reduced *reduced, Reducer *reduce
         basis_set_x(basis, samples.x, 0, reduced->q);
     reducer->weighted.ridge = options->ridge;
     reducer->weighted.rank = rank;
-    double unreached = la_norm(basis_set_b(basis, samples.b, &scratch));
+    double unreached = la_norm(basis_set_b(basis, samples.b, reduced->q, &scratch));
     la_release(&scratch);
     reduced->r = basis->svd.count;
     reduced->basis = basis->q;
@@ -164,22 +180,21 @@ static double apply_weighted_model(Pool *pool, Reduced *reduced, Reducer *reduce
     reduced->sigma = la_vector(pool, (size_t)reduced->r);
     for (int j = 0; reduced->sigma && j < reduced->r; j++)
         reduced->sigma[j] = fmax(basis->svd.sigma[j], LEAST_SIGMA * basis->svd.sigma[0]);
-    return hypot(unreached, la_norm(la_columns(first->g, rank, first->svd.count - rank)));
+    for (int j = rank; j < first->svd.count; j++)
+        unreached = hypot(unreached, first->lengths[j]);
+    return unreached;
 }
 
 Spectrum reducer_spectrum(Pool *pool, const Reducer *reducer, const Data *data, int rank) {
     const Basis *basis = &reducer->basis;
     double *squares = la_vector(pool, (size_t)basis->svd.count);
     double *energy = la_vector(pool, (size_t)basis->svd.count);
-    Matrix g = la_clone(pool, LA_PLAIN, basis->g);
     if (la_failed(pool->space) || !isnormal(reducer->b_norm))
         return (Spectrum){0};
-    la_scale(g, 1 / reducer->b_norm);
-    la_column_norms(g, energy);
     double unreached = pow(reducer->unreached / reducer->b_norm, 2);
     for (int j = 0; j < basis->svd.count; j++) {
         squares[j] = pow(basis->svd.sigma[j] / basis->svd.sigma[0], 2);
-        energy[j] *= energy[j];
+        energy[j] = pow(basis->lengths[j] / reducer->b_norm, 2);
         unreached += j < rank ? 0 : energy[j];
     }
     return (Spectrum){rank, squares, energy, unreached, (double)data->used};
@@ -188,15 +203,20 @@ Spectrum reducer_spectrum(Pool *pool, const Reducer *reducer, const Data *data, 
 Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_options *options) {
     double usual = fmax(data->n, (double)data->samples) * DBL_EPSILON;
     double tolerance = fmax(options->rank_tol < 0 ? usual : options->rank_tol, LEAST_SIGMA);
-    decompose(reducer, data, fmin(tolerance, usual), basis_order(data, options));
+    decompose_x(reducer, data, fmin(tolerance, usual), basis_order(data, options));
     const Basis *basis = &reducer->basis;
     const double *sigma = basis->svd.sigma;
-    Reduced reduced = {.q = basis->q.cols, .basis = basis->q, .condition = 1};
-    reduced.dropped = la_vector(pool, (size_t)reduced.q);
+    Reduced reduced = {.factor_order = basis->whole.cols, .condition = 1};
     if (la_failed(pool->space))
         return reduced;
     while (reduced.rank < basis->svd.count && sigma[reduced.rank] > tolerance * sigma[0])
         reduced.condition = sigma[0] / sigma[reduced.rank++];
+    project_b(reducer, data, needed_vectors(basis, reduced.rank, data, options));
+    reduced.basis = basis->q;
+    reduced.q = basis->q.cols;
+    reduced.dropped = la_vector(pool, (size_t)reduced.q);
+    if (la_failed(pool->space))
+        return reduced;
     bool diagonal = data->l.kind == ROW_WEIGHT_NONE || options->ridge + options->margin == 0;
     double unreached =
         hypot(reducer->unreached,

@@ -21,7 +21,9 @@ typedef struct {
     Matrix basis; /* Q, borrowed: sign A = (b_scale / x_scale) L^-1 Q M Q* L^-* + margin I */
     int rank;     /* of L^-* X */
     double condition;
-    double *dropped; /* q - r values: the singular values that were cut, or zeros if not in Q */
+    int factor_order;  /* of a factored answer; at least q */
+    double outer_dual; /* the unscaled Lambda is this multiple of I outside Q */
+    double *dropped;   /* q - r values: the singular values that were cut, or zeros if not in Q */
 } Reduced;
 
 /* What is kept from one run to the next. */

@@ -199,6 +199,91 @@ static void a_sweep_gives_each_points_own_answer(void **state) {
     }
 }
 
+/* With so low a rank, Q spans only a part of the space. */
+static Model low_rank_model(unsigned choice, int n, int m, int rank) {
+    Model model = model_of(choice, n, m);
+    model.x = product(gaussian(n, rank, model.is_complex), gaussian(rank, m, model.is_complex));
+    if (model.options.ridge == 0) /* psd would be unattained */
+        model.options.structure = NSPSD_STRUCTURE_NSPSD;
+    return model;
+}
+
+/* The stored dual must prove the answer without a search. */
+static void assert_certified(Model *model, bool factored) {
+    int n = model->x.rows;
+    Solved solved = {.result = NSPSD_RESULT_INIT};
+    nspsd_answer answer = {.size = sizeof answer, .dual = share(zeros(n, n, model->is_complex))};
+    *(factored ? &answer.q : &answer.a) = share(zeros(n, n, model->is_complex));
+    if (factored)
+        answer.m = share(zeros(n, n, model->is_complex));
+    model->options.factored = factored;
+    model->options.certificate = 1;
+    load(model);
+    assert_int_equal(nspsd_run(rig_solver(), &model->options, &solved.result), NSPSD_OK);
+    assert_int_equal(nspsd_get_answer(rig_solver(), &answer), NSPSD_OK);
+    solved.a = collect(factored ? answer.m : answer.a);
+    if (factored) {
+        Dense q = collect(answer.q);
+        solved.a =
+            sum(1, product(q, product(solved.a, adjoint(q))), solved.result.shift, identity(n));
+        if (!model->l_columns)
+            assert_close(distance(product(adjoint(q), q), identity(n)), 0, 1e-13);
+    }
+    assert_solves(model, solved);
+    nspsd_verdict verdict = NSPSD_VERDICT_INIT;
+    model->options.max_iterations = 1;
+    assert_int_equal(nspsd_check_answer(rig_solver(), &model->options, &answer, &verdict),
+                     NSPSD_OK);
+    assert_true(verdict.feasible && verdict.optimal);
+}
+
+static void a_low_rank_combines_with_every_option(void **state) {
+    (void)state;
+    for (int i = 0; i < trials(); i++) {
+        Model model = low_rank_model(choice_of(i + 3), 11, i % 2 ? 16 : 10, 1 + i % 3);
+        bool may_factor = !(model.l_columns && model.options.ridge > 0);
+        assert_certified(&model, i % 4 > 1 && may_factor);
+    }
+}
+
+static void a_ridge_iterates_on_twice_the_rank(void **state) {
+    (void)state;
+    static const double points[][2] = {{0.5, 0}, {0, 0.2}, {0.5, 0.2}, {0.6, 0.2}, {0, 0}, {2, 0}};
+    Model model = low_rank_model(1, 14, 14, 3);
+    model.options.warm_start = 1;
+    load(&model);
+    for (int i = 0; i < 6; i++) {
+        model.options.ridge = points[i][0];
+        model.options.margin = points[i][1];
+        Solved solved = run(14, true, &model.options);
+        assert_solves(&model, solved);
+        assert_int_equal(nspsd_iterate_order(rig_solver()), points[i][0] > 0 ? 6 : 3);
+        assert_true(check(solved.a, &model.options).optimal);
+        assert_false(check(scaled(1.001, solved.a), &model.options).optimal);
+    }
+}
+
+/* Release 1.0 saved such iterates. Added samples pose the ridge on the whole space. */
+static void an_iterate_of_full_order_starts_a_low_rank(void **state) {
+    (void)state;
+    Model model = low_rank_model(32, 12, 12, 3);
+    Dense x = zeros(12, 24, false);
+    Dense b = zeros(12, 24, false);
+    memcpy(x.data, model.x.data, sizeof *x.data * 12 * 12);
+    memcpy(b.data, model.b.data, sizeof *b.data * 12 * 12);
+    for (int i = 0; i < 12; i++)
+        *at(x, i, 12 + i) = sqrt(model.options.ridge);
+    nspsd_options options = model.options;
+    options.ridge = 0;
+    Solved wide = solve(x, b, &options);
+    assert_int_equal(nspsd_iterate_order(rig_solver()), 12);
+    model.options.warm_start = 1;
+    load(&model);
+    Solved narrow = run(12, false, &model.options);
+    assert_solves(&model, narrow);
+    assert_close(distance(narrow.a, wide.a), 0, 1e-6 * norm(wide.a));
+}
+
 static void a_sweep_predicts_its_next_point(void **state) {
     (void)state;
     Dense x = graded(12, 12, 12, 100, true);
@@ -321,6 +406,9 @@ int main(void) {
         RIG_TEST(streamed_panels_give_the_same_answer),
         RIG_TEST(factors_give_the_same_answer),
         RIG_TEST(a_sweep_gives_each_points_own_answer),
+        RIG_TEST(a_low_rank_combines_with_every_option),
+        RIG_TEST(a_ridge_iterates_on_twice_the_rank),
+        RIG_TEST(an_iterate_of_full_order_starts_a_low_rank),
         RIG_TEST(a_sweep_predicts_its_next_point),
         RIG_TEST(a_distant_warm_start_costs_little),
         RIG_TEST(a_warm_start_saves_iterations_on_nearby_data),
