@@ -23,7 +23,7 @@ static inline void history_clear(History *history, Mask lanes) {
 
 /* Moves the point by the plain step, and records how both changed. Returns the slots in use. */
 static inline int history_record(History *history, Batch *batch) {
-    int length = packed_length(batch->n);
+    int length = packed_length(batch->r);
     int used = history->steps < MEMORY ? history->steps : MEMORY;
     int slot = (history->steps + MEMORY - 1) % MEMORY;
     Real *step_change = batch->step_changes + slot * length;
@@ -69,7 +69,7 @@ static inline void solve_gram(const History *history, int used, Real *mix) {
 }
 
 static inline void accelerated_step(History *history, Batch *batch) {
-    int length = packed_length(batch->n);
+    int length = packed_length(batch->r);
     int used = history_record(history, batch);
     Real mix[MEMORY];
     for (int slot = 0; slot < used; slot++)

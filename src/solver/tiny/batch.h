@@ -5,12 +5,14 @@
 #include "solver/tiny/kernel.h"
 #include "solver/tiny/square.h"
 
-enum { MEMORY = 4 }; /* of Anderson acceleration */
+enum { MEMORY = 4 };                            /* of Anderson acceleration */
+enum { NEWTON_BLOCKS = 6, NEWTON_SQUARES = 4 }; /* the least-norm completion's scratch */
 enum { PRODUCTS_BETWEEN_POLLS = 20000 };
 
 typedef struct {
     const TinyTask *task;
-    int n;
+    int n, rank; /* of X */
+    int r;       /* the core's order: the rank, or n with a ridge */
     bool psd;
     int products; /* of reals, since the last poll */
     Mask good;    /* the lanes that are not left to the general path */
@@ -35,7 +37,8 @@ typedef struct {
     Real *plain_changes, *step_changes; /* MEMORY packed matrices each */
     Entry *v;                           /* the eigenvectors of N */
     Real *eigenvalues;
-    Entry *f; /* the answer Y = F F* */
+    Entry *f;              /* the answer Y = F F* */
+    Entry *z, *e, *newton; /* the completion's: two of n - r by r, and scratch */
     Real value, gap, iterations;
     Entry *a, *spare[2]; /* n x n */
 } Batch;
@@ -57,11 +60,14 @@ static inline void lay_out(Batch *batch, const TinyTask *task, Arena *arena) {
     int n = task->n;
     batch->task = task;
     batch->n = n;
+    batch->rank = task->fitted < n ? task->fitted : n;
+    int r = batch->r = task->options->ridge > 0 ? n : batch->rank;
     batch->products = 0;
     batch->psd = task->hermitian;
     int data = TINY_WIDTH * n * task->m;
     int matrix = TINY_WIDTH * n * n;
-    int packed = packed_length(n);
+    int packed = packed_length(r);
+    int block = TINY_WIDTH * (n - r) * r;
     batch->x = take(arena, data);
     batch->b = take(arena, data);
     batch->weights = take(arena, TINY_WIDTH * task->m);
@@ -85,6 +91,9 @@ static inline void lay_out(Batch *batch, const TinyTask *task, Arena *arena) {
     batch->v = take(arena, matrix);
     batch->eigenvalues = take(arena, n);
     batch->f = take(arena, matrix);
+    batch->z = take(arena, block);
+    batch->e = take(arena, block);
+    batch->newton = take(arena, r < n ? NEWTON_BLOCKS * block + NEWTON_SQUARES * matrix : 0);
     batch->a = take(arena, matrix);
     batch->spare[0] = take(arena, matrix);
     batch->spare[1] = take(arena, matrix);

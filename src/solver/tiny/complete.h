@@ -6,12 +6,15 @@
 #include <string.h>
 
 #include "solver/tiny/iterate.h"
+#include "solver/tiny/min_norm.h"
 #include "solver/tiny/reduce.h"
 
-/* h <- (H + S)*, with the best skew part S for the Hermitian H that h holds. */
+static const double MODERATE = 30; /* |[F; E]| over |F| for psd, as in the general path */
+
+/* h <- (H + S)*, with the best skew part S for the Hermitian H in the top block of h. */
 static inline void add_skew_part(const Batch *batch, Entry *h) {
     int n = batch->n;
-    for (int j = 0; j < n; j++)
+    for (int j = 0; j < batch->r; j++)
         for (int i = 0; i <= j; i++) {
             Real si = batch->sigma[i];
             Real sj = batch->sigma[j];
@@ -26,16 +29,59 @@ static inline void add_skew_part(const Batch *batch, Entry *h) {
         }
 }
 
-/* A <- sign (U (H + S) U* + margin I), in the caller's scale. */
+/* Z, and the E of solver/complete.h. For psd, F is a Cholesky factor. */
+static inline void find_free_block(Batch *batch) {
+    int r = batch->r;
+    int rest = batch->n - r;
+    for (int j = 0; j < r; j++)
+        for (int i = 0; i < rest; i++)
+            batch->z[j * rest + i] = times(1 / batch->sigma[j], batch->c[j * batch->n + r + i]);
+    if (batch->psd) {
+        copy(rest * r, batch->z, batch->e);
+        divide_by_adjoint(rest, r, batch->e, batch->f);
+        batch->good &=
+            squares(rest * r, batch->e) < (MODERATE * MODERATE - 1) * squares(r * r, batch->f);
+    } else if (batch->task->options->completion == NSPSD_COMPLETION_MIN_NORM) {
+        find_least_norm(batch);
+    } else {
+        clear(rest * r, batch->e);
+    }
+}
+
+/* m <- M*, but for the skew part of its top block. `g` is scratch. */
+static inline void complete_deficient(Batch *batch, Entry *m, Entry *g) {
+    int n = batch->n;
+    int r = batch->r;
+    int rest = n - r;
+    find_free_block(batch);
+    clear(n * n, g);
+    for (int j = 0; j < r; j++) {
+        copy(r, batch->f + j * r, g + j * n);
+        copy(rest, batch->e + j * rest, g + j * n + r);
+    }
+    product_adjoint(n, g, g, m);
+    for (int j = 0; !batch->psd && j < r; j++)
+        for (int i = r; i < n; i++) {
+            Entry z = batch->z[j * rest + i - r];
+            m[j * n + i] = add_times(negative(z), all(2), m[j * n + i]);
+            m[i * n + j] = conjugate(z);
+        }
+}
+
+/* A <- sign (U M U* + margin I), in the caller's scale. */
 static inline void form_a(Batch *batch) {
     const nspsd_options *options = batch->task->options;
     int n = batch->n;
     Entry *middle = batch->spare[0];
     Entry *left = batch->spare[1];
-    for (int j = 0; j < n; j++)
-        for (int i = 0; i < n; i++)
-            batch->f[j * n + i] = times(batch->inverse_root[i], batch->f[j * n + i]);
-    product_adjoint(n, batch->f, batch->f, middle);
+    int r = batch->r;
+    for (int j = 0; j < r; j++)
+        for (int i = 0; i < r; i++)
+            batch->f[j * r + i] = times(batch->inverse_root[i], batch->f[j * r + i]);
+    if (r == n)
+        product_adjoint(n, batch->f, batch->f, middle);
+    else
+        complete_deficient(batch, middle, left);
     if (!batch->psd)
         add_skew_part(batch, middle);
     product_adjoint(n, batch->u, middle, left);

@@ -24,17 +24,16 @@ typedef struct {
 } Admm;
 
 static inline void keep_factor(Batch *batch, Mask lanes, const Entry *f) {
-    for (int i = 0; i < batch->n * batch->n; i++)
+    for (int i = 0; i < batch->r * batch->r; i++)
         batch->f[i] = choose_entry(lanes, f[i], batch->f[i]);
 }
 
 /* Settles the lanes where Y = T or Y = 0 is the answer, and returns the others. */
 static inline Mask try_closed_forms(Batch *batch) {
-    int n = batch->n;
+    int n = batch->r;
     int length = packed_length(n);
     Entry *trial = batch->spare[0];
-    for (int i = 0; i < n * n; i++)
-        batch->f[i] = real_entry(ZERO);
+    clear(n * n, batch->f);
     unpack(n, batch->t, trial);
     Mask inside = cholesky(n, trial, batch->good);
     keep_factor(batch, inside, trial);
@@ -49,7 +48,7 @@ static inline Mask try_closed_forms(Batch *batch) {
 
 /* Improves V until V* N V has no more than `allowed` squares above its diagonal. */
 static inline void diagonalise(Batch *batch, Mask lanes, Real allowed) {
-    int n = batch->n;
+    int n = batch->r;
     Entry *a = batch->spare[0];
     Entry *nv = batch->spare[1];
     unpack(n, batch->point, a);
@@ -70,7 +69,7 @@ static inline void diagonalise(Batch *batch, Mask lanes, Real allowed) {
 
 /* N <- V D V* and Y <- V D+ V*. */
 static inline void recompose(Batch *batch) {
-    int n = batch->n;
+    int n = batch->r;
     Real positive[TINY_MOST_ORDER];
     for (int k = 0; k < n; k++)
         positive[k] = larger(batch->eigenvalues[k], ZERO);
@@ -96,7 +95,7 @@ static inline void certify(Admm *admm, Batch *batch) {
     Real value = ZERO;
     Real gap = ZERO;
     Real size = ZERO;
-    for (int i = 0; i < packed_length(batch->n); i++) {
+    for (int i = 0; i < packed_length(batch->r); i++) {
         Real error = batch->y[i] - batch->t[i];
         Real slope = batch->w[i] * error;
         Real residual = slope - admm->rho * (batch->y[i] - batch->point[i]);
@@ -112,7 +111,7 @@ static inline void certify(Admm *admm, Batch *batch) {
 
 /* Keeps the answers of the lanes that are certified now. They then idle. */
 static inline void retire(Admm *admm, Batch *batch, int iteration) {
-    int n = batch->n;
+    int n = batch->r;
     Real target = batch->task->options->tol * (admm->value + batch->offset) + NEGLIGIBLE;
     Mask done = admm->active & (admm->gap <= target);
     if (!any(done))
@@ -132,7 +131,7 @@ static inline void retire(Admm *admm, Batch *batch, int iteration) {
 
 static inline void set_penalty(Admm *admm, Batch *batch, Real rho) {
     admm->rho = rho;
-    for (int i = 0; i < packed_length(batch->n); i++)
+    for (int i = 0; i < packed_length(batch->r); i++)
         batch->damping[i] = -RELAXATION / (batch->w[i] + rho);
 }
 
@@ -140,7 +139,7 @@ static inline void set_penalty(Admm *admm, Batch *batch, Real rho) {
 static inline Real mean_weight(const Batch *batch, const Real *emphasis) {
     Real logs = ZERO;
     Real shares = ZERO;
-    for (int i = 0; i < packed_length(batch->n); i++) {
+    for (int i = 0; i < packed_length(batch->r); i++) {
         Real share = emphasis ? emphasis[i] * emphasis[i] : all(1);
         logs += share * rough_log(batch->w[i]);
         shares += share;
@@ -161,7 +160,7 @@ static inline void review_penalty(Admm *admm, Batch *batch, Mask lanes, int iter
         return;
     set_penalty(admm, batch, choose(changed, admm->rho * ratio, admm->rho));
     Real size = ZERO;
-    for (int i = 0; i < packed_length(batch->n); i++) {
+    for (int i = 0; i < packed_length(batch->r); i++) {
         Real y = batch->y[i];
         Real point = y - (y - batch->point[i]) / ratio;
         Real step = batch->damping[i] * (batch->w[i] * (y - batch->t[i]) - admm->rho * (y - point));
@@ -178,7 +177,7 @@ static inline void advance(Admm *admm, Batch *batch, int iteration) {
     History *history = &admm->history;
     Mask astray = admm->active & history->accelerated & ~(admm->size <= 4 * admm->last_size);
     if (any(astray))
-        for (int i = 0; i < packed_length(batch->n); i++) {
+        for (int i = 0; i < packed_length(batch->r); i++) {
             batch->point[i] = choose(astray, batch->plain[i], batch->point[i]);
             batch->step[i] = only(~astray, batch->step[i]);
         }
@@ -190,10 +189,10 @@ static inline void advance(Admm *admm, Batch *batch, int iteration) {
 }
 
 static inline void start(Admm *admm, Batch *batch) {
-    int length = packed_length(batch->n);
+    int length = packed_length(batch->r);
     for (int i = 0; i < length; i++)
         batch->point[i] = batch->t[i];
-    set_identity(batch->n, batch->v);
+    set_identity(batch->r, batch->v);
     set_penalty(admm, batch, mean_weight(batch, NULL));
     admm->last_size = FIRST_STEP * dot(length, batch->t, batch->t);
     admm->period = admm->next_review = all(PENALTY_PERIOD);
@@ -202,7 +201,9 @@ static inline void start(Admm *admm, Batch *batch) {
 /* Leaves F, the value and the gap in the batch. Slow lanes are given up. */
 static inline void iterate_lanes(Batch *batch) {
     Admm admm = {.active = try_closed_forms(batch)};
-    if (!any(admm.active))
+    if (batch->psd && batch->r < batch->n) /* a singular Y leaves the infimum unattained */
+        batch->good &= ~admm.active;
+    if (!any(admm.active & batch->good))
         return;
     start(&admm, batch);
     for (int iteration = 1;; iteration++) {

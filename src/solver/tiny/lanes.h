@@ -163,6 +163,16 @@ static inline Entry choose_entry(Mask mask, Entry yes, Entry no) {
     return entry(choose(mask, yes.re, no.re), choose(mask, imaginary(yes), imaginary(no)));
 }
 
+static inline void clear(int length, Entry *a) {
+    for (int i = 0; i < length; i++)
+        a[i] = real_entry(ZERO);
+}
+
+static inline void copy(int length, const Entry *from, Entry *to) {
+    for (int i = 0; i < length; i++)
+        to[i] = from[i];
+}
+
 /* a* b, for two columns */
 static inline Entry inner(int length, const Entry *a, const Entry *b) {
     Entry sum = real_entry(ZERO);

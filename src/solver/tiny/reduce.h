@@ -1,4 +1,4 @@
-/* From X and B to the core, for an X of full rank. */
+/* From X and B to the core, for an X of full row or column rank. */
 #ifndef NSPSD_SOLVER_TINY_REDUCE_H
 #define NSPSD_SOLVER_TINY_REDUCE_H
 
@@ -85,11 +85,22 @@ static inline void compress(Batch *batch, Entry *l, Entry *g) {
     }
 }
 
+/* With fewer samples than states there is nothing to compress: [L 0] and [G 0] are X and B. */
+static inline void take_samples(Batch *batch, Entry *l, Entry *g) {
+    int n = batch->n;
+    int rank = batch->rank;
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < n; i++) {
+            l[j * n + i] = j < rank ? batch->fit_x[i * rank + j] : real_entry(ZERO);
+            g[j * n + i] = j < rank ? batch->fit_b[i * rank + j] : real_entry(ZERO);
+        }
+}
+
 /* One sweep of one-sided Jacobi on l, which g follows. Returns the lanes that it changed. */
-static inline Mask orthogonalise_sweep(int n, Entry *l, Entry *g, Mask wanted) {
+static inline Mask orthogonalise_sweep(int n, int rank, Entry *l, Entry *g, Mask wanted) {
     double cosine_squared = n * DBL_EPSILON * DBL_EPSILON;
     Mask changed = NOWHERE;
-    for (Pair pair = {0, 1}; pair.p < n - 1; pair = next_pair(n, pair)) {
+    for (Pair pair = {0, 1}; pair.p < rank - 1; pair = next_pair(rank, pair)) {
         const Entry *p = l + pair.p * n;
         const Entry *q = l + pair.q * n;
         Real pp = squares(n, p);
@@ -111,7 +122,7 @@ static inline void orthogonalise(Batch *batch, Entry *g) {
     int n = batch->n;
     Mask changed = batch->good;
     for (int sweep = 0; sweep < MOST_SVD_SWEEPS && any(changed); sweep++) {
-        changed = orthogonalise_sweep(n, batch->u, g, changed);
+        changed = orthogonalise_sweep(n, batch->rank, batch->u, g, changed);
         spend(batch, 4 * n * n * (n + 16));
     }
     batch->good &= ~changed;
@@ -122,7 +133,7 @@ static inline void extract_sigma(Batch *batch) {
     int n = batch->n;
     Real largest = ZERO;
     Real least = all(INFINITY);
-    for (int j = 0; j < n; j++) {
+    for (int j = 0; j < batch->rank; j++) {
         Real sigma = batch->sigma[j] = root(squares(n, batch->u + j * n));
         Real inverse = 1 / sigma;
         for (int i = 0; i < n; i++)
@@ -136,9 +147,35 @@ static inline void extract_sigma(Batch *batch) {
                    (batch->condition * batch->task->options->rank_tol < 0.5);
 }
 
+/* Completes U, with sigma = 0. Each column comes from the axis that those before it span least,
+ * which keeps at least 1 / n of its squares. */
+static inline void extend_u(Batch *batch) {
+    int n = batch->n;
+    for (int j = batch->rank; j < n; j++) {
+        Real least = all(INFINITY);
+        Real axis = ZERO;
+        for (int i = 0; i < n; i++) {
+            Real spanned = ZERO;
+            for (int k = 0; k < j; k++)
+                spanned += square(batch->u[k * n + i]);
+            axis = choose(spanned < least, all(i), axis);
+            least = smaller(spanned, least);
+        }
+        Entry *column = batch->u + j * n;
+        for (int i = 0; i < n; i++)
+            column[i] = real_entry(only(axis == (double)i, all(1)));
+        for (int k = 0; k < 2 * j; k++) /* twice, for orthogonality to rounding */
+            project_out(n, batch->u + k % j * n, column);
+        Real inverse = 1 / root(squares(n, column));
+        for (int i = 0; i < n; i++)
+            column[i] = times(inverse, column[i]);
+        batch->sigma[j] = ZERO;
+    }
+}
+
 static inline void keep_spectrum(Batch *batch, Real b_squares) {
     int n = batch->n;
-    for (int j = 0; j < n; j++) {
+    for (int j = 0; j < batch->rank; j++) {
         batch->spectrum.squares[j] = batch->sigma[j] * batch->sigma[j];
         batch->spectrum.energy[j] = squares(n, batch->c + j * n);
     }
@@ -150,7 +187,7 @@ static inline void keep_spectrum(Batch *batch, Real b_squares) {
 
 /* One lane's, in `values`: room for 2 TINY_MOST_ORDER. */
 static inline Spectrum lane_spectrum(const Batch *batch, int lane, double *values) {
-    int n = batch->n;
+    int n = batch->rank;
     double x_unit = 1 / batch->spectrum.x_squares[lane];
     double b_unit = 1 / batch->spectrum.b_squares[lane];
     for (int j = 0; j < n; j++) {
@@ -176,6 +213,8 @@ static inline void apply_ridge(Batch *batch, double ridge) {
         batch->sigma[j] = raised;
     }
     batch->x_scale = root(batch->x_scale * batch->x_scale + ridge);
+    if (batch->rank < n)
+        batch->good &= batch->x_scale < WORST_CONDITION * sqrt(ridge);
 }
 
 /* C <- sign C - margin Sigma, after the ridge. */
@@ -202,7 +241,7 @@ static inline void normalise(Batch *batch, Real b_squares) {
     for (int i = 0; i < n * n; i++)
         batch->c[i] = times(inverse, batch->c[i]);
     inverse = 1 / batch->x_scale;
-    for (int j = 0; j < n; j++) {
+    for (int j = 0; j < batch->r; j++) {
         batch->sigma[j] *= inverse;
         batch->inverse_root[j] = 1 / root(batch->sigma[j]);
     }
@@ -214,7 +253,7 @@ static inline void form_core(Batch *batch) {
     Real *w = batch->w;
     Real *inverse_w = batch->inverse_w;
     Real *t = batch->t;
-    for (int j = 0; j < n; j++)
+    for (int j = 0; j < batch->r; j++)
         for (int i = 0; i <= j; i++) {
             Real si = batch->sigma[i];
             Real sj = batch->sigma[j];
@@ -246,10 +285,16 @@ static inline void reduce_lanes(Batch *batch) {
     select_samples(batch);
     Real b_squares = squares(size, batch->fit_b);
     batch->good &= is_well_scaled(squares(size, batch->fit_x)) & is_well_scaled(b_squares);
-    compress(batch, batch->u, g);
-    batch->offset = squares(size, batch->fit_b);
+    if (batch->rank == batch->n) {
+        compress(batch, batch->u, g);
+        batch->offset = squares(size, batch->fit_b);
+    } else {
+        take_samples(batch, batch->u, g);
+        batch->offset = ZERO;
+    }
     orthogonalise(batch, g);
     extract_sigma(batch);
+    extend_u(batch);
     adjoint_product(batch->n, batch->u, g, batch->c);
     keep_spectrum(batch, b_squares);
     apply_model(batch);

@@ -64,7 +64,7 @@ int nspsd_takes_lanes(const nspsd_problem *problem, const nspsd_options *options
     nspsd_problem given = problem_read(&space, problem);
     nspsd_matrix x = oriented(&settings, given.x);
     return !la_failed(&space) && x.rows >= 1 && x.rows <= TINY_MOST_ORDER &&
-           x.cols <= MOST_ENTRIES / x.rows && fitted_samples(&settings, x.cols) >= x.rows &&
+           x.cols <= MOST_ENTRIES / x.rows && fitted_samples(&settings, x.cols) >= 1 &&
            !is_present(&given.row_weights) && covers_options(&settings);
 }
 
@@ -109,10 +109,11 @@ static bool may_continue(void *context) {
 /* What the results of all lanes have in common. */
 static nspsd_result common_result(const Stack *stack) {
     const nspsd_options *options = &stack->options;
+    nspsd_matrix x = oriented(options, stack->problem.x);
     return (nspsd_result){.size = sizeof(nspsd_result),
                           .status = NSPSD_OPTIMAL,
                           .method = NSPSD_METHOD_ADMM,
-                          .rank = stack->answers.a.rows,
+                          .rank = la_min((int)x.rows, (int)fitted_samples(options, x.cols)),
                           .shift = shift_of(options)};
 }
 

@@ -121,6 +121,89 @@ static void model_options_stay_in_the_lanes(void **state) {
     for_each_kind(try_models);
 }
 
+/* Without a ridge, psd stays in the lanes only if its Y is definite. */
+static Job short_job(int count, int n, int m, bool is_complex, nspsd_structure structure) {
+    Job job = random_job(count, n, m, is_complex, structure);
+    for (int k = 0; k < count && structure == NSPSD_STRUCTURE_PSD; k++) {
+        Dense f = gaussian(n, 2 * n, is_complex);
+        Dense model = sum(1, product(f, adjoint(f)), 1, identity(n));
+        set_matrix(job.problem.b, k,
+                   sum(1, product(model, get_matrix(job.problem.x, k)), 1e-3,
+                       get_matrix(job.problem.b, k)));
+    }
+    return job;
+}
+
+/* The least norm, the skew completion and a ridge each make A unique. */
+static void assert_same_a_in_lanes(Job job) {
+    /* A closed form needs no tol, and its residual is too small for one that tight. */
+    if (job.options.structure == NSPSD_STRUCTURE_NSPSD || job.options.ridge > 0)
+        job.options.tol = 1e-14;
+    Answers answers = solve_in_lanes(&job);
+    Answers general = solve_job(STACK_GENERAL, &job);
+    for (int k = 0; k < job.count; k++) {
+        Dense a = get_matrix(general.a, k);
+        assert_close(distance(get_matrix(answers.a, k), a), 0, 1e-5 * norm(a));
+    }
+}
+
+static void try_few_samples(bool is_complex, nspsd_structure structure) {
+    static const int shapes[][2] = {{2, 1}, {3, 2}, {5, 1}, {6, 4}, {9, 3}, {16, 7}, {12, 11}};
+    for (size_t i = 0; i < sizeof shapes / sizeof *shapes; i++) {
+        int n = shapes[i][0];
+        assert_same_a_in_lanes(
+            short_job(n > 6 ? 2 : COUNT, n, shapes[i][1], is_complex, structure));
+    }
+    for (int chosen = 0; chosen < 64; chosen++) {
+        Job job = short_job(2, 5, 4, is_complex, structure);
+        job.options.completion = chosen & 1 ? NSPSD_COMPLETION_SKEW : NSPSD_COMPLETION_MIN_NORM;
+        job.options.sign = chosen & 2 ? NSPSD_SIGN_NEGATIVE : NSPSD_SIGN_POSITIVE;
+        for (int k = 0; chosen & 2 && k < job.count; k++)
+            set_matrix(job.problem.b, k, scaled(-1, get_matrix(job.problem.b, k)));
+        job.options.ridge = chosen & 4 ? 0.5 : 0;
+        job.options.margin = chosen & 8 ? 0.25 : 0;
+        job.options.holdout = chosen & 16 ? 0.25 : 0;
+        if (chosen & 32) {
+            job.problem.sample_weights = random_weights(job.count, 4);
+            for (int k = 0; k < job.count; k++)
+                *place(job.problem.sample_weights, k, 1, 0) = 3;
+        }
+        assert_same_a_in_lanes(job);
+    }
+}
+
+static void few_samples_stay_in_the_lanes(void **state) {
+    (void)state;
+    for_each_kind(try_few_samples);
+}
+
+/* Noise, models, graded and deficient X, and bad data, side by side. */
+static void try_few_mixed_samples(bool is_complex, nspsd_structure structure) {
+    Job job = short_job(2 * COUNT, 6, 4, is_complex, structure);
+    for (int k = 0; k < COUNT; k++) {
+        Dense x = graded(6, 4, k == 3 ? 2 : 4, pow(10, k / 2.0), is_complex);
+        set_matrix(job.problem.x, 2 * k, x);
+        if (k % 3 == 1)
+            set_matrix(job.problem.b, 2 * k, scaled(k % 2 ? 2 : -2, x));
+    }
+    *place(job.problem.x, 5, 1, 1) = NAN;
+    Answers together = solve_job(isa, &job);
+    assert_true(together.in_lanes >=
+                (structure == NSPSD_STRUCTURE_PSD ? COUNT - 1 : job.count - 4));
+    for (int k = 0; k < job.count; k++) {
+        Job one = single(job, k);
+        Answers alone = solve_job(isa, &one);
+        assert_identical(together, k, alone, 0);
+        if (alone.in_lanes > 0)
+            assert_agrees(&one, alone);
+    }
+}
+
+static void few_samples_ignore_their_neighbours(void **state) {
+    (void)state;
+    for_each_kind(try_few_mixed_samples);
+}
+
 enum { AWKWARD = 8 };
 
 /* Spoils every third problem, AWKWARD in all, so that only the general path can answer. */
@@ -213,12 +296,7 @@ static void slow_lanes_go_to_the_general_path(void **state) {
 static void other_options_and_shapes_go_to_the_general_path(void **state) {
     (void)state;
     Job usual = random_job(2, 3, 6, false, NSPSD_STRUCTURE_NSPSD);
-    Job jobs[] = {usual,
-                  usual,
-                  usual,
-                  usual,
-                  random_job(2, 3, 2, false, NSPSD_STRUCTURE_NSPSD),
-                  random_job(2, 17, 30, false, NSPSD_STRUCTURE_NSPSD)};
+    Job jobs[] = {usual, usual, usual, usual, random_job(2, 17, 30, false, NSPSD_STRUCTURE_NSPSD)};
     jobs[0].options.method = NSPSD_METHOD_FGM;
     jobs[1].options.time_limit = 1e-12;
     jobs[2].options.rank_tol = 0.9;
@@ -322,6 +400,8 @@ int main(void) {
         RIG_TEST(graded_and_exact_data_are_certified),
         RIG_TEST(closed_forms_take_no_iteration),
         RIG_TEST(model_options_stay_in_the_lanes),
+        RIG_TEST(few_samples_stay_in_the_lanes),
+        RIG_TEST(few_samples_ignore_their_neighbours),
         RIG_TEST(awkward_problems_go_to_the_general_path),
         RIG_TEST(an_answer_ignores_its_neighbours),
         RIG_TEST(bad_weights_and_held_samples_are_invalid),
