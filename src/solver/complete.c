@@ -61,7 +61,8 @@ static void fill_free_blocks(Search *search, Matrix f, Matrix m) {
     la_copy(z, la_view(m, r, 0, rest, r));
     la_add(-1, LA_ADJOINT, z, 0, corner);
     if (search->options->completion == NSPSD_COMPLETION_MIN_NORM && f.cols > 0) {
-        Matrix e = min_norm_block(&pool, f, z);
+        Matrix e = la_new(&pool, f.type, rest, f.cols);
+        min_norm_block(f, z, e);
         la_multiply(2, LA_PLAIN, f, LA_ADJOINT, e, 1, corner);
         la_full_gram(LA_PLAIN, e, la_view(m, r, r, rest, rest));
     }

@@ -23,9 +23,9 @@ void complete_psd(Search *search, Matrix m);
 /* The paper's A_opt or A_epsilon, with M's upper right block zero. The top block holds H + S. */
 void complete_paper(Search *search, Matrix m);
 
-/* A new E that minimises |2 E F* - Z|^2 + |E* E|^2, and so |M|. F's columns are made orthogonal,
- * which keeps F F*. */
-Matrix min_norm_block(Pool *pool, Matrix f, Matrix z);
+/* Fills the E that minimises |2 E F* - Z|^2 + |E* E|^2, and so |M|. F's columns are made
+ * orthogonal, which keeps F F*. Returns the inner steps that it took. */
+int min_norm_block(Matrix f, Matrix z, Matrix e);
 
 /* How much f may grow for an M that only approaches the infimum. */
 double completion_budget(const Search *search);

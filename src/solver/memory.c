@@ -4,6 +4,7 @@
 
 #include "solver/methods.h"
 #include "solver/options.h"
+#include "solver/structures.h"
 
 /* X and B are n x m, with k singular values. Q is n x q, and the core is r x r. */
 typedef struct {
@@ -54,8 +55,18 @@ static double iterating(const Shape *s) {
     return core(s) + saved_iterate(s) + method_of(s->options.method)->squares * s->r * s->r;
 }
 
+/* F, Z and E, and for the least norm two eigensolvers, a basis and six blocks. */
+static double free_blocks(const Shape *s) {
+    double rest = s->q - s->r;
+    double rows = fmin(rest, s->r);
+    if (rest == 0 || structure_of(s->options.structure)->hermitian ||
+        s->options.completion != NSPSD_COMPLETION_MIN_NORM)
+        return 1.5 * s->q * s->r;
+    return (5 * s->r + 2 * rest + 6 * rows) * s->r + (rest + 4 * rows) * rows;
+}
+
 static double completing(const Shape *s) {
-    return core(s) + saved_iterate(s) + s->q * s->q + 1.5 * s->q * s->r;
+    return core(s) + saved_iterate(s) + s->q * s->q + free_blocks(s);
 }
 
 static double lifting(const Shape *s) {
