@@ -109,6 +109,10 @@ static double two_scales(int i, int n) {
     return (i % 2 ? 1 : 1e-6) * (i - n / 2.5);
 }
 
+static double outlier(int i, int n) {
+    return i > 0 ? i : -40.0 * n;
+}
+
 static double falling(int i, int n) {
     return (i % 2 ? 1 : -1) * pow(1e-20, (double)i / n);
 }
@@ -135,9 +139,9 @@ static void orders_around_the_limit_are_decomposed(void **state) {
 
 static void clustered_and_graded_spectra_are_decomposed(void **state) {
     (void)state;
-    double (*const spectra[])(int, int) = {zero,       repeated, clustered,
-                                           two_scales, falling,  closing_pairs};
-    static const int orders[] = {2, 3, 17, 33, 64, 97, 150};
+    double (*const spectra[])(int, int) = {zero,    repeated, clustered,    two_scales,
+                                           outlier, falling,  closing_pairs};
+    static const int orders[] = {2, 3, 17, 33, 64, 97, 150, 163, 259};
     for (size_t k = 0; k < sizeof spectra / sizeof *spectra; k++)
         for (size_t i = 0; i < sizeof orders / sizeof *orders; i++)
             for (int is_complex = 0; is_complex < 2; is_complex++)
@@ -149,7 +153,7 @@ static void graded_entries_are_decomposed(void **state) {
     (void)state;
     static const double ranges[] = {1e-2, 1e-5, 1e-15, 1e-150};
     for (int k = 0; k < 16; k++) {
-        int n = k & 1 ? 40 : 150;
+        int n = k & 1 ? 40 : 160;
         Dense h = hermitian_part(gaussian(n, n, k % 3 == 0));
         for (int j = 0; j < n; j++)
             for (int i = 0; i < n; i++)

@@ -10,7 +10,7 @@
 
 /* Ours passes over the whole matrix for each column, on one thread, so it needs a cache. Each
  * scalar reaches that limit at an order of its own, where little is left to gain. */
-enum { ALWAYS_UP_TO = 128, ANY_BLAS_UP_TO = 256, CACHED_BYTES = 4 << 20 };
+enum { NARROW_UP_TO = 128, ANY_BLAS_UP_TO = 256, CACHED_BYTES = 4 << 20 };
 
 static const SmallEigen *const small_solvers[] = {&small_eigen_d, &small_eigen_z, &small_eigen_s,
                                                   &small_eigen_c};
@@ -20,16 +20,22 @@ static bool is_cached(Scalar type, int n) {
 }
 
 static bool has_wide_vectors(void) {
-#ifdef LA_HAS_CLONES
+#if defined(__AVX2__)
+    return true;
+#elif defined(LA_HAS_CLONES)
     return __builtin_cpu_supports("avx2");
 #else
     return false;
 #endif
 }
 
+static bool ours_beats_any_blas(Scalar type, int n) {
+    return has_wide_vectors() ? n <= ANY_BLAS_UP_TO : type == LA_DOUBLE && n <= NARROW_UP_TO;
+}
+
 static bool ours_is_faster(Scalar type, int n) {
-    return n <= ALWAYS_UP_TO || (is_cached(type, n) && has_wide_vectors() &&
-                                 (n <= ANY_BLAS_UP_TO || local_is_serial_openblas(n)));
+    return ours_beats_any_blas(type, n) ||
+           (is_cached(type, n) && has_wide_vectors() && local_is_serial_openblas(n));
 }
 
 typedef struct {
@@ -60,7 +66,7 @@ static size_t at_least_ours(size_t bytes, Scalar type, int n) {
 /* The same workspace serves in single precision, and on any number of threads. */
 size_t local_eigen_bytes(Space *space, Scalar type, int n) {
     (void)space;
-    size_t bytes = n > ALWAYS_UP_TO ? lapack_bytes(type, n) : 0;
+    size_t bytes = ours_beats_any_blas(type | LA_SINGLE, n) ? 0 : lapack_bytes(type, n);
     return at_least_ours(at_least_ours(bytes, type, n), type | LA_SINGLE, n);
 }
 

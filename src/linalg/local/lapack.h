@@ -22,7 +22,7 @@ Paired dsymm_, zhemm_, ssymm_, chemm_, ssyr2k_, cher2k_;
 
 typedef void Trsm(Flag, Flag, Flag, Flag, Int m, Int n, const void *alpha, const void *a, Int lda,
                   void *b, Int ldb, size_t, size_t, size_t, size_t);
-Trsm dtrsm_, ztrsm_;
+Trsm dtrsm_, ztrsm_, strsm_, ctrsm_;
 
 typedef void Potrf(Flag, Int n, void *a, Int lda, int *info, size_t);
 Potrf dpotrf_, zpotrf_, spotrf_, cpotrf_, spotri_, cpotri_;

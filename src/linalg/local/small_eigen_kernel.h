@@ -7,6 +7,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "linalg/local/lapack.h"
 #include "linalg/local/local.h"
 #include "linalg/local/small_eigen.h"
 #include "linalg/local/tridiagonal.h"
@@ -21,6 +22,7 @@ enum {
     PART_PACKS = STRIP_LANES / PARTS,
     IS_SINGLE = sizeof(Real) == sizeof(float)
 };
+enum { BLOCK = 48, BLOCKS_FROM = 256 }; /* by that order a strip has left the first cache */
 static const double NO_SQUARES = IS_SINGLE ? 1e-24 : 1e-200; /* far from rounding and underflow */
 
 typedef struct {
@@ -263,6 +265,48 @@ LA_FUSED static void transform_back(Work s, Matrix z) {
     }
 }
 
+/* z <- the phases times t.q */
+LA_FUSED static void copy_vectors(Work s, Local z) {
+    for (size_t j = 0; j < (size_t)s.n; j++) {
+        const double *from = s.t.q + j * s.t.ld;
+        Real *to = (Real *)z.data + j * z.stride;
+        for (size_t i = 0; i < (size_t)s.n; i++)
+            for (size_t part = 0; part < PARTS; part++)
+                to[i * PARTS + part] = (Real)from[i] * (PARTS == 2 ? s.phases[part * s.ld + i] : 1);
+    }
+}
+
+/* The same by BLAS. A block V of reflectors maps z to z - V w*, where w L* = z* V and L is the
+ * lower triangle of V* V with a unit diagonal. All three take the place of t.q. */
+static void transform_back_in_blocks(Work s, Matrix z) {
+    static Gemm *const gemm[] = {dgemm_, zgemm_, sgemm_, cgemm_};
+    static Trsm *const trsm[] = {dtrsm_, ztrsm_, strsm_, ctrsm_};
+    static const Real one[2] = {1};
+    static const Real minus_one[2] = {-1};
+    static const Real zero[2] = {0};
+    Local to = la_local(z);
+    copy_vectors(s, to);
+    Real *v = (Real *)s.t.q;
+    Real *w = v + s.ld * BLOCK * PARTS;
+    Real *l = w + s.ld * BLOCK * PARTS;
+    for (int first = 1; first < s.n; first += BLOCK) {
+        int count = la_min(BLOCK, s.n - first);
+        int rows = first + count - 1;
+        for (int j = 0; j < count; j++)
+            for (size_t i = 0; i < (size_t)rows; i++)
+                for (size_t part = 0; part < PARTS; part++)
+                    v[((size_t)j * rows + i) * PARTS + part] =
+                        reflector(&s, first + j)[part * s.ld + i];
+        gemm[z.type]("C", "N", &count, &count, &rows, one, v, &rows, v, &rows, zero, l, &count, 1,
+                     1);
+        gemm[z.type]("C", "N", &s.n, &count, &rows, one, to.data, &z.ld, v, &rows, zero, w, &s.n, 1,
+                     1);
+        trsm[z.type]("R", "L", "C", "U", &s.n, &count, one, l, &count, w, &s.n, 1, 1, 1, 1);
+        gemm[z.type]("N", "C", &rows, &s.n, &count, minus_one, v, &rows, w, &s.n, one, to.data,
+                     &z.ld, 1, 1);
+    }
+}
+
 /* A power of two near the largest entry of the upper triangle. */
 LA_INLINE double scale_of(const Work *s, Local a) {
     Real *in_row = s->w;
@@ -326,7 +370,7 @@ static Outcome decompose(Matrix a, double *values, Matrix z, void *work) {
     tridiagonalise(s);
     if (!tridiagonal_solve(s.t, z))
         return LA_BROKE_DOWN;
-    transform_back(s, z);
+    (n < BLOCKS_FROM ? transform_back : transform_back_in_blocks)(s, z);
     for (int j = 0; j < n; j++)
         values[j] = s.t.d[j] * scale;
     return LA_DONE;

@@ -7,7 +7,7 @@
 
 #include "linalg/local/lapack.h"
 
-enum { BISECTION_FROM = 10, QL_UP_TO = 144 };
+enum { BISECTION_FROM = 10, PANELS_FROM = 128, QL_UP_TO = 152, SINGLE_QL_UP_TO = 96 };
 static const double NEIGHBOURHOOD = 0.04; /* of the largest eigenvalue */
 
 static size_t padded(int n) {
@@ -43,9 +43,7 @@ LA_INLINE void project_out(const Lanes *x, Lanes *y, size_t count) {
             y[i + k] -= overlap * x[i + k];
 }
 
-/* The overlaps are so small that removing them changes no norm and no residual. */
-LA_FUSED static void orthogonalise_neighbours(Tridiagonal t) {
-    double near = NEIGHBOURHOOD * fmax(-t.d[0], t.d[t.n - 1]);
+LA_FUSED static void orthogonalise_by_pairs(Tridiagonal t, double near) {
     for (int distance = 1, found = 1; found; distance++) {
         found = 0;
         for (int j = distance; j < t.n; j++)
@@ -55,6 +53,40 @@ LA_FUSED static void orthogonalise_neighbours(Tridiagonal t) {
                 found = 1;
             }
     }
+}
+
+/* A strip of vectors at a time, against all those from `from` on that precede each. */
+static void orthogonalise_by_panels(Tridiagonal t, double near) {
+    static const double one = 1;
+    static const double minus_one = -1;
+    static const double zero = 0;
+    int ld = (int)t.ld;
+    double *overlaps = t.scratch[0];
+    double *result = t.scratch[t.n];
+    for (int first = 0, from = 0; first < t.n; first += STRIP) {
+        while (t.d[first] - t.d[from] >= near && from < first)
+            from++;
+        int width = la_min(STRIP, t.n - first);
+        int count = first + width - from;
+        double *panel = t.q + first * t.ld;
+        const double *others = t.q + from * t.ld;
+        size_t bytes = width * t.ld * sizeof *panel;
+        dgemm_("T", "N", &count, &width, &t.n, &one, others, &ld, panel, &ld, &zero, overlaps,
+               &count, 1, 1);
+        for (int j = 0; j < width; j++)
+            for (int i = first - from + j; i < count; i++)
+                overlaps[j * count + i] = 0;
+        memcpy(result, panel, bytes);
+        dgemm_("N", "N", &t.n, &width, &count, &minus_one, others, &ld, overlaps, &count, &one,
+               result, &ld, 1, 1);
+        memcpy(panel, result, bytes);
+    }
+}
+
+/* The overlaps are so small that removing them changes no norm and no residual. */
+static void orthogonalise_neighbours(Tridiagonal t) {
+    double near = NEIGHBOURHOOD * fmax(-t.d[0], t.d[t.n - 1]);
+    (t.n < PANELS_FROM ? orthogonalise_by_pairs : orthogonalise_by_panels)(t, near);
 }
 
 /* Sets what is negligible, and counts the blocks into which that splits T: 0 if not finite. */
@@ -108,10 +140,12 @@ bool tridiagonal_solve(Tridiagonal t, Matrix spare) {
     int blocks = count_blocks(&t);
     if (blocks == 0)
         return false;
+    bool single = spare.type & LA_SINGLE;
     if (blocks == 1 && t.n >= BISECTION_FROM && tridiagonal_by_bisection(t)) {
-        if (!(spare.type & LA_SINGLE))
+        if (!single)
             orthogonalise_neighbours(t);
         return true;
     }
-    return t.n <= QL_UP_TO ? tridiagonal_by_ql(t) : by_division(t, spare);
+    return t.n <= (single ? SINGLE_QL_UP_TO : QL_UP_TO) ? tridiagonal_by_ql(t)
+                                                        : by_division(t, spare);
 }

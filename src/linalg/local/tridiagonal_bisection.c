@@ -58,12 +58,23 @@ LA_INLINE void bisect(const Scaled *s, float *x, float step) {
         for (int first = 0; first < s->padded; first += STRIP)
 #pragma omp simd
             for (int j = first; j < first + STRIP; j++) {
+                /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): padded is whole strips */
                 pivot[j] = d - x[j] - coupling / pivot[j];
                 below[j] += pivot[j] < 0 ? 1.0F : 0.0F;
             }
     }
     for (int j = 0; j < s->padded; j++)
         x[j] += below[j] <= (float)la_min(j, s->n - 1) ? step : -step;
+}
+
+/* Whether so many estimates are still equal that two of their values are likely too close: the
+ * least distance among k random points of an interval is about its length over k squared. */
+LA_INLINE bool is_hopeless(const float *x, int n, float error) {
+    int many = 2 + (int)sqrt(4 * error / LEAST_DISTANCE);
+    int found = 0;
+    for (int j = many; j < n; j++)
+        found |= x[j] == x[j - many];
+    return found;
 }
 
 LA_INLINE bool separate(Scaled *s) {
@@ -73,6 +84,8 @@ LA_INLINE bool separate(Scaled *s) {
     for (int halving = 0; crowded && halving < MOST_HALVINGS; halving++) {
         error /= 2;
         bisect(s, x, error);
+        if (is_hopeless(x, s->n, error))
+            return false;
         crowded = error > 1e-3F;
         for (int j = 1; j < s->n; j++)
             crowded |= x[j] - x[j - 1] < SEPARATION * error;
@@ -144,6 +157,7 @@ LA_INLINE void factor(const Scaled *s, const double *x, Twisted *f) {
         double above = k > 0 ? s->e[k - 1] : 0;
 #pragma omp simd
         for (int j = 0; j < STRIP; j++) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): x is set for whole strips */
             f->lower[k + 1][j] = s->e[k] / (s->d[k] - x[j] - above * f->lower[k][j]);
             f->upper[i - 1][j] = s->e[i - 1] / (s->d[i] - x[j] - s->e[i] * f->upper[i][j]);
         }
