@@ -19,6 +19,7 @@ endforeach()
 nspsd_add_test(grid SOURCES ../linalg/test_grid.c LIBRARIES rig_grid nspsd_core nspsd_grid RANKS 2 4)
 nspsd_add_test(small_eigen SOURCES ../linalg/test_small_eigen.c LIBRARIES rig nspsd_core)
 nspsd_add_test(min_norm SOURCES test_min_norm.c LIBRARIES rig nspsd_core)
+nspsd_add_test(iterations SOURCES test_iterations.c LIBRARIES rig nspsd_core)
 nspsd_add_test(interface SOURCES test_interface.c LIBRARIES rig nspsd_core Threads::Threads)
 nspsd_add_test(mpi_interface SOURCES test_mpi_interface.c LIBRARIES nspsd_core nspsd_grid RANKS 4)
 

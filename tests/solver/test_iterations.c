@@ -1,0 +1,64 @@
+/* Counts of iterations, summed over several problems and bounded so closely that losing any one
+ * acceleration fails: Anderson's, Newton moves, or the penalty for each row. */
+#include "rig.h"
+
+enum { ORDER = 40, TRIALS = 12 };
+
+/* AX with 0.1 % of noise, where A + A* has half rank. */
+static Dense response(Dense x) {
+    int n = x.rows;
+    Dense factor = gaussian(n, n / 2, x.is_complex);
+    Dense square = gaussian(n, n, x.is_complex);
+    Dense skew = sum(1, square, -1, adjoint(square));
+    Dense exact = product(sum(1, product(factor, adjoint(factor)), sqrt(n), skew), x);
+    Dense noise = gaussian(n, x.cols, x.is_complex);
+    return sum(1, exact, 1e-3 * norm(exact) / norm(noise), noise);
+}
+
+static int64_t iterations_for(Dense x, Dense b) {
+    nspsd_options options;
+    nspsd_default_options(&options, sizeof options);
+    options.method = NSPSD_METHOD_ADMM;
+    Solved solved = solve(x, b, &options);
+    assert_int_equal(solved.result.status, NSPSD_OPTIMAL);
+    assert_true(check(solved.a, &options).optimal);
+    return solved.result.iterations;
+}
+
+static int64_t iterations_on_noise(Family kind) {
+    int64_t total = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        Dense x = family(kind, ORDER, ORDER, trial & 1);
+        total += iterations_for(x, gaussian(ORDER, ORDER, trial & 1));
+    }
+    return total;
+}
+
+static void random_data_take_few_iterations(void **state) {
+    (void)state;
+    assert_between(iterations_on_noise(WELL), TRIALS, 72);
+}
+
+static void ill_conditioned_data_take_few_iterations(void **state) {
+    (void)state;
+    assert_between(iterations_on_noise(ILL), TRIALS, 140);
+}
+
+static void a_models_data_take_few_iterations(void **state) {
+    (void)state;
+    int64_t total = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        Dense x = graded(ORDER, ORDER * 6 / 5, ORDER, 1e6, trial & 1);
+        total += iterations_for(x, response(x));
+    }
+    assert_between(total, TRIALS, 200);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(random_data_take_few_iterations),
+        RIG_TEST(ill_conditioned_data_take_few_iterations),
+        RIG_TEST(a_models_data_take_few_iterations),
+    };
+    return RIG_MAIN(tests);
+}
