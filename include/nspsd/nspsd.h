@@ -64,9 +64,10 @@ typedef enum { NSPSD_SIDE_LEFT = 0, NSPSD_SIDE_RIGHT = 1 } nspsd_side;
 typedef enum {
     NSPSD_METHOD_AUTO = 0,
     NSPSD_METHOD_ADMM = 1,
-    NSPSD_METHOD_FGM = 2, /* slower than admm on hard data, in less memory */
+    NSPSD_METHOD_FGM = 2, /* slower than admm on hard data */
     NSPSD_METHOD_AN_FGM = 3,
-    NSPSD_METHOD_PLAIN_FGM = 4
+    NSPSD_METHOD_PLAIN_FGM = 4,
+    NSPSD_METHOD_LBFGS = 5 /* products only; faster than admm where X has a cliff in its scales */
 } nspsd_method;
 
 typedef enum {
@@ -340,8 +341,8 @@ NSPSD_API nspsd_error nspsd_stream_end(nspsd_solver *solver, const nspsd_matrix 
 
 /* ---- Saving an iterate, to continue elsewhere ---- */
 
-/* The order r of the iterate that the solver holds, during or after a run of admm or fgm; 0 if
- * it holds none. Not collective. */
+/* The order r of the iterate that the solver holds, during or after a run of any method but the
+ * paper's; 0 if it holds none. Not collective. */
 NSPSD_API int64_t nspsd_iterate_order(const nspsd_solver *solver);
 
 /* Copies the iterate: basis is n x r, point is r x r, both with the problem's scalar. Collective.

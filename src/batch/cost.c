@@ -9,7 +9,6 @@
 /* Fitted to OpenBLAS on one AVX2 core. */
 static const double EIGENSOLVE_CUBIC = 1.5e-10;
 static const double EIGENSOLVE_QUADRATIC = 6e-8;
-static const double EIGENSOLVES_PER_SOLVE = 25;
 static const double SECONDS_PER_MULTIPLY = 1e-10;
 static const double SECONDS_PER_ENTRY_MOVED = 5e-9;
 static const double COMPLEX_FACTOR = 3;
@@ -30,12 +29,24 @@ static answer_shape shape_of(const output_set *results, const job *work) {
                           work->options.certificate};
 }
 
+/* A solve in eigensolves, between the paper's data and physical data. ADMM alone varies most. */
+static double usual_eigensolves(nspsd_method method) {
+    switch (method) {
+    case NSPSD_METHOD_AUTO:
+        return 25;
+    case NSPSD_METHOD_LBFGS:
+        return 45;
+    default:
+        return 60;
+    }
+}
+
 double cost_seconds(const output_set *results, const job *work) {
     double data = 2 * (double)results->n * (double)results->m;
     double entries = data + answer_entries(shape_of(results, work));
     double r = fmin((double)results->n, (double)results->m);
     double eigensolve = r * r * (EIGENSOLVE_CUBIC * r + EIGENSOLVE_QUADRATIC);
-    double seconds = EIGENSOLVES_PER_SOLVE * eigensolve +
+    double seconds = usual_eigensolves(work->options.method) * eigensolve +
                      entries * (2 * r * SECONDS_PER_MULTIPLY + SECONDS_PER_ENTRY_MOVED);
     return results->scalar == NSPSD_COMPLEX ? COMPLEX_FACTOR * seconds : seconds;
 }

@@ -87,7 +87,7 @@ static bool fit(const planner *self, size_t set, int ranks, placement *place) {
     }
     place->memory = cost_memory(shape, results_of(self, set), self->work, place);
     if (place->memory > limit && place->method == NSPSD_METHOD_AUTO) {
-        place->method = NSPSD_METHOD_FGM;
+        place->method = NSPSD_METHOD_ADMM;
         place->memory = cost_memory(shape, results_of(self, set), self->work, place);
     }
     return place->memory <= limit;

@@ -60,7 +60,7 @@ const option OPTIONS[] = {
     {"holdout", "F", "fit without the last fraction F of the samples", FIELD(solver.holdout, REAL),
      FOR_READING, TRAIT_BINDING | TRAIT_FRACTION},
 
-    {"method", NULL, "auto takes the faster of admm and fgm that fits in memory",
+    {"method", NULL, "auto starts with admm, and goes on with lbfgs if that is slow",
      .choice = nspsd_method_name, FIELD(solver.method, CHOICE), FOR_SOLVING, TRAIT_BINDING},
     {"completion", NULL, "which optimal A to take where X leaves part of it free",
      .choice = nspsd_completion_name, FIELD(solver.completion, CHOICE), FOR_READING, TRAIT_BINDING},

@@ -1,4 +1,5 @@
 target_sources(nspsd_core PRIVATE
+  automatic.c bands.c factor.c lbfgs.c
   admm.c anderson.c answer.c arrays.c basis.c bound.c check.c columns.c complete.c complete_paper.c
   complete_psd.c core.c data.c fgm.c iterate.c memory.c methods.c min_norm.c newton.c options.c
   path.c penalty.c project.c proof.c published.c reduce.c review.c ridge.c run.c search.c solver.c

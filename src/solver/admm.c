@@ -155,7 +155,7 @@ static bool gave_up_warm_start(Admm *state) {
     return true;
 }
 
-void admm(Search *search) {
+bool admm_run(Search *search, bool (*gives_up)(const Search *, void *), void *context) {
     Core *core = search->core;
     Pool pool = {.space = core->space};
     Admm state = {.search = search, .anderson = anderson_new(&pool, core->length)};
@@ -168,8 +168,14 @@ void admm(Search *search) {
         start_cold(search);
     else if (search->predicted && !la_failed(core->space))
         start_from_prediction(&state);
-    while (!search_visit(search))
+    bool over = false;
+    while (!(over = search_visit(search)) && !(gives_up && gives_up(search, context)))
         if (!gave_up_warm_start(&state))
             advance(&state);
     la_release(&pool);
+    return over;
+}
+
+void admm(Search *search) {
+    admm_run(search, NULL, NULL);
 }

@@ -15,7 +15,7 @@ static Matrix singular_vectors(const Reduced *reduced) {
     return la_columns(reduced->basis, 0, reduced->r);
 }
 
-void iterate_capture(Iterate *iterate, const Search *search) {
+void iterate_capture(Iterate *iterate, const Search *search, bool lasting) {
     const Reduced *reduced = search->core->reduced;
     int r = reduced->r;
     iterate_clear(iterate);
@@ -32,7 +32,9 @@ void iterate_capture(Iterate *iterate, const Search *search) {
         lengths[i] *= exp(-logarithm);
     iterate->basis = la_clone(&iterate->pool, LA_PLAIN, singular_vectors(reduced));
     la_scale_columns(iterate->basis, lengths);
-    iterate->point = la_new(&iterate->pool, reduced->g.type, r, r);
+    iterate->point = lasting
+                         ? la_new(&iterate->pool, reduced->g.type, r, r)
+                         : la_over(reduced->g.space, search->eigen.a.data, reduced->g.type, r, r);
     la_unpack_full(reduced->b_scale, search->n, iterate->point);
     iterate->present = !la_failed(iterate->pool.space);
 }
@@ -98,7 +100,7 @@ nspsd_error nspsd_get_iterate(nspsd_solver *solver, const nspsd_matrix *basis,
         return NSPSD_ERROR_ARGUMENT;
     Iterate *iterate = &solver->iterate;
     if (solver->search)
-        iterate_capture(iterate, solver->search);
+        iterate_capture(iterate, solver->search, false);
     if (iterate->present && penalty) {
         deliver(iterate->basis, LA_PLAIN, basis, "the iterate's basis");
         deliver(iterate->point, LA_PLAIN, point, "the iterate's point");

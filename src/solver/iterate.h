@@ -17,7 +17,8 @@ typedef struct {
 } Iterate;
 
 void iterate_clear(Iterate *iterate);
-void iterate_capture(Iterate *iterate, const Search *search);
+/* Unless it is `lasting`, the point borrows the search's scratch, until the next iteration. */
+void iterate_capture(Iterate *iterate, const Search *search, bool lasting);
 
 /* Makes the iterate the search's start, if it has the problem's order and scalar. It is spoilt.
  * A path that can predict the point supplies that, and the iterate only the scale. */

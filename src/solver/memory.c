@@ -50,9 +50,9 @@ static double saved_iterate(const Shape *s) {
     return (s->n + s->r) * s->r;
 }
 
-/* The monitor may ask for the iterate. */
+/* The monitor may ask for the iterate, whose point then borrows scratch. */
 static double iterating(const Shape *s) {
-    return core(s) + saved_iterate(s) + method_of(s->options.method)->squares * s->r * s->r;
+    return core(s) + s->n * s->r + method_of(s->options.method)->squares * s->r * s->r;
 }
 
 /* F, Z and E, and for the least norm two eigensolvers, a basis and six blocks. */

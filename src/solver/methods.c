@@ -1,8 +1,8 @@
 #include "solver/methods.h"
 
 static const Method METHODS[] = {
-    [NSPSD_METHOD_AUTO] = {"auto", admm, NSPSD_METHOD_ADMM, .on_core = true, .in_lanes = true,
-                           .squares = 3.5},
+    [NSPSD_METHOD_AUTO] = {"auto", automatic, NSPSD_METHOD_ADMM, .on_core = true, .in_lanes = true,
+                           .squares = 4.5},
     [NSPSD_METHOD_ADMM] = {"admm", admm, NSPSD_METHOD_ADMM, .on_core = true, .in_lanes = true,
                            .squares = 3.5},
     [NSPSD_METHOD_FGM] = {"fgm", fgm, NSPSD_METHOD_FGM, .on_core = true, .squares = 1},
@@ -10,6 +10,7 @@ static const Method METHODS[] = {
                              .squares = 3.5},
     [NSPSD_METHOD_PLAIN_FGM] = {"plain-fgm", plain_fgm, NSPSD_METHOD_PLAIN_FGM, .whole_space = true,
                                 .least_order = 1, .squares = 3.5},
+    [NSPSD_METHOD_LBFGS] = {"lbfgs", lbfgs, NSPSD_METHOD_LBFGS, .on_core = true, .squares = 4.5},
 };
 
 const Method *method_of(nspsd_method method) {

@@ -18,9 +18,15 @@ typedef struct {
 /* NULL for a value outside the enumeration. */
 const Method *method_of(nspsd_method method);
 
+void automatic(Search *search);
 void admm(Search *search);
+void lbfgs(Search *search);
 void fgm(Search *search);
 void an_fgm(Search *search);
 void plain_fgm(Search *search);
+
+/* admm(), which asks `gives_up` after each iteration. False if it has, before the search is over.
+ */
+bool admm_run(Search *search, bool (*gives_up)(const Search *, void *), void *context);
 
 #endif

@@ -12,7 +12,7 @@ static void iterate_on_core(nspsd_solver *solver, Search *search, const Method *
     if (!solved)
         method->run(search);
     solver->search = NULL;
-    iterate_capture(&solver->iterate, search);
+    iterate_capture(&solver->iterate, search, true);
     /* With a row weight the singular vectors follow the ridge. */
     if (search->options->warm_start && solver->data.l.kind == ROW_WEIGHT_NONE)
         path_extend(&solver->path, search);

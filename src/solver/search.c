@@ -69,8 +69,8 @@ void search_settle_factor(Search *search) {
     const Core *core = search->core;
     Eigen *eigen = &search->eigen;
     Certificate *certificate = &search->certificate;
-    if (!search->has_eigenpairs || search->status != NSPSD_OPTIMAL || search->stopped ||
-        la_failed(core->space))
+    if (!search->has_eigenpairs || search->factor.data || search->status != NSPSD_OPTIMAL ||
+        search->stopped || la_failed(core->space))
         return;
     double target = core_target(core, certificate->value, search->options->tol);
     if (core_noise(core, search->n, 1e3 * DBL_EPSILON) <= target)
@@ -105,7 +105,8 @@ void search_require_eigenpairs(Search *search) {
 
 Matrix search_factor(Pool *pool, Search *search) {
     Eigen *eigen = &search->eigen;
-    Matrix f = search->has_eigenpairs
+    Matrix f = search->factor.data ? la_clone(pool, LA_PLAIN, search->factor)
+               : search->has_eigenpairs
                    ? la_positive_factor(pool, eigen)
                    : la_clone(pool, LA_ADJOINT, la_rows(eigen->a, 0, eigen->positive));
     la_scale_rows(f, la_powers(pool, search->core->scale, f.rows, -1));
@@ -195,6 +196,21 @@ static void return_to_best(Search *search) {
     }
     search->single = false;
     split(search);
+}
+
+void search_conclude(Search *search) {
+    if (search->stopped || la_failed(search->core->space))
+        return;
+    split(search);
+    return_to_best(search);
+    if (search_is_certified(search))
+        search->status = NSPSD_OPTIMAL;
+}
+
+void search_end_single(Search *search) {
+    if (search->single) /* the gaps so far were estimates */
+        search->best.gap = INFINITY;
+    search->single = false;
 }
 
 void search_expect(Search *search, double gap) {

@@ -33,6 +33,7 @@ struct Search {
     bool stopped;        /* by the monitor */
     bool has_eigenpairs; /* of n; else eigen.a holds the Cholesky factor of y */
     Matrix skew, whole;  /* a published method's own skew part, or its M; else without data */
+    Matrix factor;       /* in eigen.a, of a Y that is not N+ but was certified with N-; or empty */
     Matrix dual;         /* r x r, borrowed: Lambda at the first scale; without data if unwanted */
     struct {
         double *n, *scale;
@@ -51,6 +52,9 @@ bool search_closed_form(Search *search);
  * end: it has failed or been stopped, or its status is now a limit. */
 bool search_count(Search *search);
 
+/* Ends a search whose count has said so, at the better of n and the best point. */
+void search_conclude(Search *search);
+
 /* One iteration: splits n, certifies it and counts it. True when the search is over; y, the
  * certificate and the eigenpairs are then those of the best point. */
 bool search_visit(Search *search);
@@ -58,6 +62,9 @@ bool search_visit(Search *search);
 /* The method expects this gap at the next point; if that would end the search, it is split in
  * double precision. */
 void search_expect(Search *search, double gap);
+
+/* From now on the splits are in double precision. */
+void search_end_single(Search *search);
 
 bool search_is_certified(const Search *search);
 

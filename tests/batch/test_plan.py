@@ -70,8 +70,8 @@ def test_memory_decides_the_ranks_and_then_the_method(nspsd, tmp_path):
     alone = predicted_bytes(nspsd, "--ranks", 1, "--memory-per-rank", "64G")
     assert plan(nspsd, 8, memory=alone + 1)["/p"]["ranks"] == 1
     assert plan(nspsd, 8, memory=alone - 1)["/p"]["ranks"] == 2
-    lean = predicted_bytes(nspsd, "--ranks", 1, "--memory-per-rank", "64G", "--method", "fgm")
-    assert plan(nspsd, 1, memory=lean)["/p"]["method"] == "fgm"
+    lean = predicted_bytes(nspsd, "--ranks", 1, "--memory-per-rank", "64G", "--method", "admm")
+    assert plan(nspsd, 1, memory=lean)["/p"]["method"] == "admm"
     nspsd("inspect", "in.h5", "--ranks", 1, "--memory-per-rank", lean - 1, code=2)
 
 

@@ -115,6 +115,8 @@ def make_case(seed, largest=150):
     B = B + noise * norm(B) / np.sqrt(B.size) * randn(rng, n, m, complex=complex)
     case = Case(X, B, model, {}, options)
     add_weights(rng, case, complex)
+    if seed % 7 == 0:
+        options["method"] = "lbfgs"
     return case
 
 

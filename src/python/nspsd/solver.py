@@ -28,7 +28,8 @@ class Options(TypedDict, total=False):
         ridge: Adds ridge |A|^2 to the objective.
         margin: Asks for (A + A*) / 2 >= margin I.
         holdout: The fraction of samples, the last ones, to leave out of the fit.
-        method: "auto" picks "admm" or "fgm". "an-fgm" and "plain-fgm" are published baselines.
+        method: "auto" starts with "admm", and goes on with "lbfgs" if that is slow. "fgm" is a
+            gradient method, and "an-fgm" and "plain-fgm" are published baselines.
         completion: Which optimal A to return where X lacks full rank; "min-norm" by default.
         tol: The gap, relative to the objective, at which to stop; 1e-10.
         rank_tol: Singular values of X below this fraction of the largest count as zero.
@@ -47,7 +48,7 @@ class Options(TypedDict, total=False):
     ridge: float
     margin: float
     holdout: float
-    method: Literal["auto", "admm", "fgm", "an-fgm", "plain-fgm"]
+    method: Literal["auto", "admm", "fgm", "an-fgm", "plain-fgm", "lbfgs"]
     completion: Literal["min-norm", "skew", "paper"]
     tol: float
     rank_tol: float | None
