@@ -64,21 +64,26 @@ LA_FUSED static bool diagonalise(const Tridiagonal *t, double *q) {
     return true;
 }
 
-static void swap(double *x, double *y, int count) {
-    for (int i = 0; i < count; i++) {
-        double kept = x[i];
+LA_INLINE void swap(Lanes *x, Lanes *y, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        Lanes kept = x[i];
         x[i] = y[i];
         y[i] = kept;
     }
 }
 
-static void sort(Tridiagonal t) {
+LA_FUSED static void sort(Tridiagonal t) {
     for (int j = 0; j < t.n; j++) {
-        int least = j;
+        int place = j;
+        double least = t.d[j];
         for (int i = j + 1; i < t.n; i++)
-            least = t.d[i] < t.d[least] ? i : least;
-        swap(t.d + j, t.d + least, 1);
-        swap(t.q + j * t.ld, t.q + least * t.ld, t.n);
+            if (t.d[i] < least) {
+                least = t.d[i];
+                place = i;
+            }
+        t.d[place] = t.d[j];
+        t.d[j] = least;
+        swap((Lanes *)(t.q + j * t.ld), (Lanes *)(t.q + place * t.ld), t.ld / LANES);
     }
 }
 
