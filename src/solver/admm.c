@@ -64,7 +64,7 @@ static bool has_stalled(Admm *state) {
 
 /* Reviews come more rarely after each change, so that the penalty settles. */
 static bool changes_penalty(Admm *state, const double *step) {
-    if (state->since_review < REVIEW_PERIOD + state->changes)
+    if (state->since_review < REVIEW_PERIOD + (state->changes + 1) / 2)
         return false;
     state->since_review = 0;
     bool changes = penalty_propose(state->search->core, step, state->search->factors);
@@ -83,7 +83,7 @@ static void rescale_and_step(const Admm *state) {
 }
 
 /* A new penalty changes the eigenvectors, and so the tangent. So the move comes first, and the
- * penalty is fitted to what it leaves. That cannot be undone, so the move before must have held. */
+ * penalty is fitted to what it leaves. That cannot be undone, so it must follow another move. */
 static void take_newton_move(Admm *state, double size) {
     bool trusted = state->after_newton;
     newton_move(state, size);
@@ -93,12 +93,15 @@ static void take_newton_move(Admm *state, double size) {
         return;
     newton_predict(state);
     rescale_and_step(state);
+    anderson_clear(&state->anderson);
     state->after_newton = false;
     state->last_size = INFINITY;
 }
 
 static void take_anderson_step(Admm *state, double size) {
     Search *search = state->search;
+    if (state->after_newton)
+        anderson_clear(&state->anderson);
     if (changes_penalty(state, state->step)) {
         core_rescale(search->core, search->factors, search->n, search->y);
         anderson_clear(&state->anderson);

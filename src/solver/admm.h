@@ -17,6 +17,7 @@ typedef struct {
     double *move;     /* the last one taken */
     double predicted; /* the norm of that D */
     int reach;        /* the most tangent steps in the next move */
+    bool held;        /* D came out as promised */
     int failures;
     int64_t next; /* the first iteration at which to try again */
 } Newton;
@@ -39,7 +40,7 @@ typedef struct {
 void newton_reset(Admm *state);
 
 /* Moves N towards where the tangent puts D = 0. `size` is the norm of D. It spoils the
- * eigenpairs and Anderson's history. */
+ * eigenpairs, and leaves Anderson's history fit only for another move. */
 void newton_move(Admm *state, double size);
 
 /* Lets Y follow the move just made, to first order. */

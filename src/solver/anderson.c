@@ -31,6 +31,14 @@ LA_VECTORISED static void record(Anderson *anderson, int slot, const double *x, 
     }
 }
 
+LA_VECTORISED static void start_from(Anderson *anderson, const double *x, const double *d) {
+#pragma omp simd
+    for (size_t i = 0; i < anderson->length; i++) {
+        anderson->last_step[i] = d[i];
+        anderson->plain[i] = x[i] + d[i];
+    }
+}
+
 /* sums <- <change, newest>, <change, d> */
 LA_VECTORISED static void products(size_t length, const float *change, const float *newest,
                                    const double *d, double *sums) {
@@ -65,9 +73,13 @@ LA_VECTORISED static void combine(const Anderson *anderson, const double *mix, d
 }
 
 void anderson_step(Anderson *anderson, double *x, const double *d) {
-    int slot = la_max(anderson->stored, 0) % MEMORY;
-    record(anderson, slot, x, d);
-    anderson->stored++;
+    if (anderson->stored < 0 || anderson->jumped)
+        start_from(anderson, x, d);
+    else
+        record(anderson, anderson->stored++ % MEMORY, x, d);
+    anderson->stored = la_max(anderson->stored, 0);
+    anderson->jumped = false;
+    int slot = la_max(anderson->stored - 1, 0) % MEMORY;
     int count = la_min(anderson->stored, MEMORY);
     double sums[MEMORY][2] = {{0}};
     for (int k = 0; k < count; k++)

@@ -10,7 +10,8 @@ enum { ANDERSON_MEMORY = 4 };
 typedef struct {
     Space *space;
     size_t length;
-    int stored; /* differences so far; -1 before the first step */
+    int stored;  /* differences so far; -1 before the first step */
+    bool jumped; /* the next point does not follow from the last */
     float *step_changes[ANDERSON_MEMORY], *point_changes[ANDERSON_MEMORY];
     double gram[ANDERSON_MEMORY][ANDERSON_MEMORY];
     double *last_step;
@@ -21,6 +22,11 @@ Anderson anderson_new(Pool *pool, size_t length);
 
 static inline void anderson_clear(Anderson *anderson) {
     anderson->stored = -1;
+}
+
+/* Keeps the history for an iteration with nearly the same derivative, from any point. */
+static inline void anderson_jump(Anderson *anderson) {
+    anderson->jumped = true;
 }
 
 /* x <- x + d, less the mix of earlier changes that best cancels d. */

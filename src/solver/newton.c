@@ -10,7 +10,7 @@
 
 static const double FORCING = 0.3;      /* the least reduction of D that ends a move early */
 static const double MARGIN = 0.9;       /* on the reduction that tol needs */
-static const double AS_PREDICTED = 1.2; /* D over its prediction, below which the reach doubles */
+static const double AS_PREDICTED = 1.2; /* D over its prediction, below which a move has held */
 static const double WORTHWHILE = 0.95;  /* D after a move over D before, above which it failed */
 enum { LEAST_REACH = 3, MOST_REACH = 8, FIRST_PAUSE = 3, MOST_DOUBLINGS = 20 };
 
@@ -55,14 +55,16 @@ void newton_move(Admm *state, double size) {
     newton->tangent = la_tangent(&search->eigen);
     double *image = newton->tangent.spare;
     memset(newton->move, 0, search->core->length * sizeof(double));
-    anderson_clear(&state->anderson);
+    if (state->after_newton && newton->held)
+        anderson_jump(&state->anderson);
+    else
+        anderson_clear(&state->anderson);
     anderson_step(&state->anderson, newton->move, state->step);
     for (int k = 0; k == 0 || (k < newton->reach && newton->predicted > goal); k++) {
         la_tangent_apply(&newton->tangent, newton->move, image);
         newton->predicted = form_tangent_step(state, image);
         anderson_step(&state->anderson, newton->move, image);
     }
-    anderson_clear(&state->anderson);
     add_move(state, 1);
     search_expect(search, search->certificate.gap * pow(newton->predicted / size, 2));
 }
@@ -76,9 +78,9 @@ void newton_predict(Admm *state) {
 
 void newton_judge(Admm *state, double size) {
     Newton *newton = &state->newton;
-    newton->reach = size <= AS_PREDICTED * newton->predicted
-                        ? la_min(2 * newton->reach, MOST_REACH)
-                        : la_max(newton->reach / 2, LEAST_REACH);
+    newton->held = size <= AS_PREDICTED * newton->predicted;
+    newton->reach = newton->held ? la_min(2 * newton->reach, MOST_REACH)
+                                 : la_max(newton->reach / 2, LEAST_REACH);
     if (!(size <= WORTHWHILE * state->last_size))
         newton->next =
             state->search->iterations + (FIRST_PAUSE << la_min(newton->failures++, MOST_DOUBLINGS));
