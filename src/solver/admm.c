@@ -3,13 +3,15 @@
 #include <math.h>
 #include <string.h>
 
+#include "linalg/packed.h"
 #include "linalg/simd.h"
 #include "solver/penalty.h"
 
-static const double MOST_GROWTH = 2;  /* of D from one point to the next */
-static const double FAR = 0.3;        /* the gap of a useless start, over its value */
-static const double STALLED = 0.01;   /* the gap at an audit, over that at the last */
-static const double COLD_SHARE = 0.7; /* of the mean of log W, which a cold start takes away */
+static const double MOST_GROWTH = 2;   /* of D from one point to the next */
+static const double FAR = 0.3;         /* the gap of a useless start, over its value */
+static const double STALLED = 0.01;    /* the gap at an audit, over that at the last */
+static const double COLD_SHARE = 0.7;  /* of the mean of log W, which a cold start takes away */
+static const double NEARLY_PSD = 0.05; /* a negative eigenvalue, over the typical size of one */
 enum { REVIEW_PERIOD = 2, FIRST_AUDIT = 40 };
 
 /* Forms D, and returns its norm. */
@@ -132,12 +134,22 @@ static void advance(Admm *state) {
     }
 }
 
-/* One step from N = 0, which trusts each entry of T as far as its weight goes. */
+static bool target_is_nearly_psd(const Search *search) {
+    Matrix a = search->eigen.a;
+    a.type = search->core->shape.type;
+    la_unpack_full(1, search->core->t, a);
+    la_add_diagonal(a, NEARLY_PSD * la_norm(a) / sqrt(a.rows), NULL);
+    return la_cholesky(a);
+}
+
+/* Data that a model explains give a T near the answer. In others its entries of small weight are
+ * magnified noise, and one step from N = 0 trusts each only as far as its weight goes. */
 static void start_cold(Search *search) {
     const Core *core = search->core;
     reset_penalty(search, NULL);
+    bool whole = target_is_nearly_psd(search);
     for (size_t i = 0; i < core->length; i++)
-        search->n[i] = 2 * core->w[i] / (core->w[i] + 1) * core->t[i];
+        search->n[i] = (whole ? 1 : 2 * core->w[i] / (core->w[i] + 1)) * core->t[i];
 }
 
 /* The search may well be over before a review, so the penalty goes part of a cold start's way. */

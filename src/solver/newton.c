@@ -39,7 +39,7 @@ static double forcing(const Search *search) {
     Certificate now = search->certificate;
     double error = sqrt(now.gap / (now.value + search->core->offset));
     double needed = sqrt(core_target(search->core, now.value, search->options->tol) / now.gap);
-    return fmax(fmin(FORCING, (search->predicted ? 1 : 40) * error), MARGIN * needed);
+    return fmax(fmin(FORCING, (search->predicted ? 1 : 10) * error), MARGIN * needed);
 }
 
 LA_VECTORISED static void add_move(const Admm *state, double factor) {

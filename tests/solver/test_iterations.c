@@ -4,15 +4,15 @@
 
 enum { ORDER = 40, TRIALS = 12 };
 
-/* AX with 0.1 % of noise, where A + A* has half rank. */
-static Dense response(Dense x) {
+/* AX with that share of noise, where A + A* has half rank. */
+static Dense response(Dense x, double level) {
     int n = x.rows;
     Dense factor = gaussian(n, n / 2, x.is_complex);
     Dense square = gaussian(n, n, x.is_complex);
     Dense skew = sum(1, square, -1, adjoint(square));
     Dense exact = product(sum(1, product(factor, adjoint(factor)), sqrt(n), skew), x);
     Dense noise = gaussian(n, x.cols, x.is_complex);
-    return sum(1, exact, 1e-3 * norm(exact) / norm(noise), noise);
+    return sum(1, exact, level * norm(exact) / norm(noise), noise);
 }
 
 static int64_t iterations_for(Dense x, Dense b) {
@@ -41,17 +41,26 @@ static void random_data_take_few_iterations(void **state) {
 
 static void ill_conditioned_data_take_few_iterations(void **state) {
     (void)state;
-    assert_between(iterations_on_noise(ILL), TRIALS, 140);
+    assert_between(iterations_on_noise(ILL), TRIALS, 135);
+}
+
+static int64_t iterations_on_a_model(double condition, double level) {
+    int64_t total = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        Dense x = graded(ORDER, ORDER * 6 / 5, ORDER, condition, trial & 1);
+        total += iterations_for(x, response(x, level));
+    }
+    return total;
 }
 
 static void a_models_data_take_few_iterations(void **state) {
     (void)state;
-    int64_t total = 0;
-    for (int trial = 0; trial < TRIALS; trial++) {
-        Dense x = graded(ORDER, ORDER * 6 / 5, ORDER, 1e6, trial & 1);
-        total += iterations_for(x, response(x));
-    }
-    assert_between(total, TRIALS, 200);
+    assert_between(iterations_on_a_model(1e6, 1e-3), TRIALS, 195);
+}
+
+static void nearly_exact_data_start_near_the_answer(void **state) {
+    (void)state;
+    assert_between(iterations_on_a_model(1e2, 1e-6), TRIALS, 70);
 }
 
 int main(void) {
@@ -59,6 +68,7 @@ int main(void) {
         RIG_TEST(random_data_take_few_iterations),
         RIG_TEST(ill_conditioned_data_take_few_iterations),
         RIG_TEST(a_models_data_take_few_iterations),
+        RIG_TEST(nearly_exact_data_start_near_the_answer),
     };
     return RIG_MAIN(tests);
 }
