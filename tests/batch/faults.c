@@ -1,10 +1,11 @@
 /* Makes calls fail in the process that preloads it.
  *
  * FAULT names the calls: memory, lapack, read or write. They fail from number FAULT_FROM on.
- * With FAULT=stall, the eigensolvers wait instead, until a file named "go" exists.
+ * With FAULT=stall, the calls of "lapack" wait instead, until a file named "go" exists.
  * Only nspsd's own calls count, as MPI and HDF5 do not survive a lack of memory. */
 #include <dlfcn.h>
 #include <errno.h>
+#include <math.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdlib.h>
@@ -60,14 +61,14 @@ static void stall_if(bool wanted) {
 
 /* The eigensolvers do their work, as the other ranks need it, and then report a failure. */
 
-void zheevd_(void *job, void *half, void *n, void *a, void *lda, void *values, void *work,
-             void *scalars, void *real_work, void *reals, void *integer_work, void *integers,
-             int *info, size_t job_length, size_t half_length) {
-    __typeof__(&zheevd_) solve = REAL(zheevd_);
+/* On one rank the eigensolver is our own, so the product that feeds it is spoiled. */
+void zherk_(void *half, void *op, const int *n, void *k, void *alpha, void *a, void *lda,
+            void *beta, double *c, void *ldc, size_t half_length, size_t op_length) {
+    __typeof__(&zherk_) multiply = REAL(zherk_);
     stall_if(FAILS("stall", 0));
-    solve(job, half, n, a, lda, values, work, scalars, real_work, reals, integer_work, integers,
-          info, job_length, half_length);
-    *info += FAILS("lapack", 0);
+    multiply(half, op, n, k, alpha, a, lda, beta, c, ldc, half_length, op_length);
+    if (*n > 0 && FAILS("lapack", 0))
+        c[0] = NAN;
 }
 
 void pzheevd_(void *job, void *half, void *n, void *a, void *ia, void *ja, void *a_layout,

@@ -154,7 +154,7 @@ static void exact_data_is_fitted_at_a_large_condition(void **state) {
  */
 static void an_answer_beyond_double_precision_is_not_called_a_success(void **state) {
     (void)state;
-    Dense x = graded(14, 7, 7, 1e10, false);
+    Dense x = graded(14, 7, 7, 1e12, false);
     Dense b = gaussian(14, 7, false);
     nspsd_options options = options_for(NSPSD_STRUCTURE_PSD);
     Solved solved = solve(x, b, &options);

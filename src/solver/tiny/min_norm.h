@@ -149,8 +149,10 @@ static inline Real step_length(const Newton *s) {
     Real quartic = squares(s->r * s->r, s->k);
     Real t = all(2);
     double change = 1;
-    for (int i = 0; i < BISECTIONS; i++, change /= 2)
+    for (int i = 0; i < BISECTIONS; i++) {
         t += choose(t * (slope + t * (cubic + t * quartic)) < slope, all(change), all(-change));
+        change /= 2;
+    }
     return t;
 }
 
