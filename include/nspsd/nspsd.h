@@ -1,6 +1,6 @@
 /* libnspsd: the semidefinite Procrustes problem, real or complex.
  *
- *     minimise    |L (A X - B) diag(sqrt w)|^2 + ridge |L A|^2        (Frobenius norms)
+ *     minimise    |L (A X + G U + c - B) diag(sqrt w)|^2 + ridge |L A|^2    (Frobenius norms)
  *     subject to  sign (A + A*) / 2 >= margin I,   and A = A* for the structure psd
  *
  * With the default options that is: minimise |A X - B| subject to A + A* >= 0.
@@ -117,6 +117,7 @@ typedef struct {
     nspsd_matrix x, b;           /* n x m; m x n for side right */
     nspsd_matrix sample_weights; /* optional, real, m x 1; whole on every rank of a grid */
     nspsd_matrix row_weights;    /* optional: L, n x n; or its diagonal, n x 1, whole likewise */
+    nspsd_matrix inputs;         /* optional: U, p x m; m x p for side right */
 } nspsd_problem;
 
 /* ---- Options ---- */
@@ -152,6 +153,8 @@ typedef struct {
     nspsd_monitor monitor;
     void *monitor_context;
     int certificate; /* keep the dual point, for nspsd_answer.dual */
+    int auto_ridge;  /* choose the ridge by cross-validation; `ridge` is then not read */
+    int offset;      /* fit a constant c too. Read when loading */
 } nspsd_options;
 
 /* Fills the first `size` bytes of *options with the defaults, and sets options->size. */
@@ -175,9 +178,9 @@ typedef struct {
     nspsd_status status;
     nspsd_method method;      /* the one that ran, never auto */
     int64_t rank;             /* of X on the fitted samples, after all weights, before a ridge */
-    int64_t iterations;       /* eigendecompositions in the method; 0 for a closed form */
+    int64_t iterations;       /* each costs about one eigendecomposition; 0 for a closed form */
     double condition;         /* largest over least singular value kept */
-    double residual;          /* |A X - B| over the fitted samples, without weights */
+    double residual;          /* |A X + G U + c - B| over the fitted samples, without weights */
     double relative_residual; /* over |B| on those samples; the residual itself if B = 0 */
     double holdout_residual;  /* the same over the samples held out; NaN without any */
     double objective;         /* the quantity minimised */
@@ -186,6 +189,10 @@ typedef struct {
     double seconds_reduce, seconds_iterate, seconds_complete;
     char message[NSPSD_MESSAGE_SIZE]; /* the cause or advice; often empty */
     int noisy;                        /* A is mostly amplified noise, which a ridge would cure */
+    double ridge;                     /* the one that was used */
+    double norm;                      /* |A| */
+    int64_t hermitian_rank;           /* the rank of A + A*, without what is rounding */
+    double free_residual;             /* `residual` for the same fit without the constraint */
 } nspsd_result;
 
 /* The caller's arrays for the matrices of one answer. One without rows and columns is left out. */
@@ -194,6 +201,8 @@ typedef struct {
     nspsd_matrix a;    /* n x n; not for a factored answer */
     nspsd_matrix q, m; /* n x q and q x q; only for a factored answer */
     nspsd_matrix dual; /* the certificate, Hermitian and PSD: shaped like A, or like M */
+    nspsd_matrix g;    /* with inputs: n x p; p x n for side right, which fits X A + U G + c */
+    nspsd_matrix c;    /* with an offset: n x 1, for either side */
 } nspsd_answer;
 
 #ifdef __cplusplus
@@ -324,7 +333,12 @@ NSPSD_API int nspsd_takes_lanes(const nspsd_problem *problem, const nspsd_option
 NSPSD_API nspsd_error nspsd_stream_begin(nspsd_solver *solver, nspsd_scalar scalar, int64_t n,
                                          int64_t m, const nspsd_options *options);
 
-/* Adds the samples from number `first` on: panel->x, b and sample_weights cover just those.
+/* The same for a problem with p inputs, which every panel then brings. */
+NSPSD_API nspsd_error nspsd_stream_begin_inputs(nspsd_solver *solver, nspsd_scalar scalar,
+                                                int64_t n, int64_t p, int64_t m,
+                                                const nspsd_options *options);
+
+/* Adds the samples from number `first` on: the panel's matrices cover just those.
  * Panels may come in any order, and are fastest from about 8 n samples. Collective. */
 NSPSD_API nspsd_error nspsd_stream_add(nspsd_solver *solver, int64_t first,
                                        const nspsd_problem *panel);
@@ -380,7 +394,7 @@ NSPSD_API nspsd_error nspsd_check(nspsd_solver *solver, const nspsd_options *opt
 
 /* The same for answer->a, or for its q and m. With its dual, that alone gives the lower bound, and
  * nothing iterates unless rounding leaves the verdict in doubt. Without it, a search starts from
- * the candidate. Collective. */
+ * the candidate. Without its g and c, the best for that A are taken. Collective. */
 NSPSD_API nspsd_error nspsd_check_answer(nspsd_solver *solver, const nspsd_options *options,
                                          const nspsd_answer *answer, nspsd_verdict *verdict);
 
@@ -399,7 +413,8 @@ NSPSD_API nspsd_error nspsd_project_embedded(nspsd_structure structure, const ns
 /* ---- Planning ---- */
 
 /* The most bytes that the library holds on one of `ranks` ranks while it loads and runs a problem
- * of full rank, without the caller's arrays. For a streamed problem pass m = 2 n. Infinite if the
+ * of full rank, without the caller's arrays. For a streamed problem pass m = 2 n. Inputs add
+ * at most 2 n m + 6 p (n + m) entries over all ranks, and an offset counts as one. Infinite if the
  * problem is beyond the 32-bit sizes of LAPACK or ScaLAPACK on that many ranks. */
 NSPSD_API double nspsd_memory_estimate(nspsd_scalar scalar, int64_t n, int64_t m,
                                        const nspsd_options *options, int ranks);

@@ -50,7 +50,7 @@ static bool has_entries(const nspsd_matrix *matrix) {
 static bool covers_options(const nspsd_options *options) {
     return method_of(options->method)->in_lanes && structure_of(options->structure)->in_lanes &&
            options->completion != NSPSD_COMPLETION_PAPER && !options->factored &&
-           !options->history && !options->certificate &&
+           !options->history && !options->certificate && !options->auto_ridge && !options->offset &&
            (options->time_limit == 0 || options->time_limit >= SHORTEST_TIME_LIMIT);
 }
 
@@ -65,7 +65,8 @@ int nspsd_takes_lanes(const nspsd_problem *problem, const nspsd_options *options
     nspsd_matrix x = oriented(&settings, given.x);
     return !la_failed(&space) && x.rows >= 1 && x.rows <= TINY_MOST_ORDER &&
            x.cols <= MOST_ENTRIES / x.rows && fitted_samples(&settings, x.cols) >= 1 &&
-           !is_present(&given.row_weights) && covers_options(&settings);
+           !is_present(&given.row_weights) && !is_present(&given.inputs) &&
+           covers_options(&settings);
 }
 
 static bool are_sound_weights(const nspsd_matrix *weights, int64_t m) {
