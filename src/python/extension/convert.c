@@ -35,6 +35,7 @@ static const Field option_fields[] = {
     {OPTION(ridge), .kind = REAL},
     {OPTION(margin), .kind = REAL},
     {OPTION(holdout), .kind = REAL},
+    {OPTION(offset), .kind = FLAG},
     {0},
 };
 
@@ -57,6 +58,8 @@ static const Field answer_fields[] = {
     {"Q", .offset = offsetof(nspsd_answer, q)},
     {"M", .offset = offsetof(nspsd_answer, m)},
     {"dual", .offset = offsetof(nspsd_answer, dual)},
+    {"G", .offset = offsetof(nspsd_answer, g)},
+    {"c", .offset = offsetof(nspsd_answer, c)},
     {0},
 };
 
@@ -89,12 +92,13 @@ bool borrow_matrix(Loans *loans, PyObject *array, nspsd_matrix *matrix) {
 }
 
 bool borrow_problem(Loans *loans, PyObject *arrays, nspsd_problem *problem) {
-    PyObject *x, *b, *sample_weights, *row_weights;
+    PyObject *x, *b, *sample_weights, *row_weights, *inputs;
     *problem = (nspsd_problem)NSPSD_PROBLEM_INIT;
-    return PyArg_ParseTuple(arrays, "OOOO", &x, &b, &sample_weights, &row_weights) &&
+    return PyArg_ParseTuple(arrays, "OOOOO", &x, &b, &sample_weights, &row_weights, &inputs) &&
            borrow_matrix(loans, x, &problem->x) && borrow_matrix(loans, b, &problem->b) &&
            borrow_matrix(loans, sample_weights, &problem->sample_weights) &&
-           borrow_matrix(loans, row_weights, &problem->row_weights);
+           borrow_matrix(loans, row_weights, &problem->row_weights) &&
+           borrow_matrix(loans, inputs, &problem->inputs);
 }
 
 static nspsd_matrix *matrix_in(nspsd_answer *answer, const Field *field) {
@@ -122,6 +126,7 @@ nspsd_problem problems_from(nspsd_problem stack, int64_t first) {
     skip(&stack.b, first);
     skip(&stack.sample_weights, first);
     skip(&stack.row_weights, first);
+    skip(&stack.inputs, first);
     return stack;
 }
 
@@ -171,6 +176,15 @@ static bool read_option(const Field *field, PyObject *value, void *member) {
     return false;
 }
 
+static bool read_ridge(PyObject *value, nspsd_options *options) {
+    options->auto_ridge =
+        PyUnicode_Check(value) && PyUnicode_CompareWithASCIIString(value, "auto") == 0;
+    if (options->auto_ridge || PyArg_Parse(value, "d", &options->ridge))
+        return true;
+    PyErr_Format(PyExc_ValueError, "ridge must be one real number or 'auto', not %R", value);
+    return false;
+}
+
 static const Field *find_option(PyObject *name) {
     for (const Field *field = option_fields; field->name; field++)
         if (PyUnicode_Check(name) && PyUnicode_CompareWithASCIIString(name, field->name) == 0)
@@ -186,7 +200,11 @@ bool options_from_dict(PyObject *dict, nspsd_options *options) {
         const Field *field = find_option(name);
         if (!field)
             return false;
-        if (value != Py_None && !read_option(field, value, (char *)options + field->offset))
+        if (value == Py_None)
+            continue;
+        void *member = (char *)options + field->offset;
+        if (!(member == &options->ridge ? read_ridge(value, options)
+                                        : read_option(field, value, member)))
             return false;
     }
     const char *fault = nspsd_options_fault(options);

@@ -17,7 +17,7 @@ typedef struct {
 /* Views an aligned float64 or complex128 array: a matrix, or a stack of them. None is absent. */
 bool borrow_matrix(Loans *loans, PyObject *array, nspsd_matrix *matrix);
 
-/* Views the tuple (X, B, sample weights, row weights). */
+/* Views the tuple (X, B, sample weights, row weights, inputs). */
 bool borrow_problem(Loans *loans, PyObject *arrays, nspsd_problem *problem);
 
 /* Views a dict of an answer's matrices, by their names in Python. */

@@ -62,6 +62,7 @@ class Problem(NamedTuple):
     B: Array
     sample_weights: Array | None
     row_weights: Array | None
+    inputs: Array | None
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -72,13 +73,17 @@ class Problem(NamedTuple):
         rows, cols = self.X.shape[-2:]
         return (cols, rows) if right else (rows, cols)
 
+    def input_count(self, right: bool) -> int:
+        return 0 if self.inputs is None else int(self.inputs.shape[-1 if right else -2])
+
 
 def pose(
     X: ArrayLike,
     B: ArrayLike,
-    sample_weights: ArrayLike | None,
-    row_weights: ArrayLike | None,
-    right: bool,
+    sample_weights: ArrayLike | None = None,
+    row_weights: ArrayLike | None = None,
+    inputs: ArrayLike | None = None,
+    right: bool = False,
 ) -> Problem:
     """Converts the arrays and checks the shapes that the library cannot see."""
     problem = Problem(
@@ -86,6 +91,7 @@ def pose(
         matrices(B, "B", right),
         None if sample_weights is None else sample_weight_columns(sample_weights),
         None if row_weights is None else matrices(row_weights, "row_weights"),
+        None if inputs is None else matrices(inputs, "inputs", not right),  # a vector is one input
     )
     if problem.X.shape[-2:] != problem.B.shape[-2:]:
         hint = "; is one transposed?" if problem.X.shape[-2:] == problem.B.shape[:-3:-1] else ""

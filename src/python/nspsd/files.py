@@ -52,7 +52,7 @@ def write_problem(file: h5py.File, name: str, data: Data) -> None:
         if not isinstance(data, Mapping) or not {"X", "B"} <= data.keys():
             raise ValueError("expected a pair (X, B), or a dict with X and B")
         arrays = {key: numbers(value, key) for key, value in data.items()}
-        pose(arrays["X"], arrays["B"], None, None, right=False)
+        pose(arrays["X"], arrays["B"])
     except ValueError as error:
         raise ValueError(f"problem {name!r}: {error}") from None
     file.require_group(name).update(arrays)

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._arrays import Array
+from ._arrays import Array, matrices, numbers
 from ._library import library
 
 
@@ -25,12 +26,26 @@ def expand(Q: Array, M: Array, shift: Any) -> Array:
     return np.asarray(A)
 
 
-def matrix_shapes(options: Mapping[str, Any], n: int = 0, q: int = 0) -> dict[str, tuple[int, ...]]:
-    """The matrices of an answer under these options, for A of order n and M of order q."""
+def apply(matrix: Array, samples: Array, name: str, right: bool) -> Array:
+    """The product of a model's matrix with the samples that are called `name`."""
+    axis, other, lines = (-1, -2, "columns") if right else (-2, -1, "rows")
+    if samples.shape[axis] != matrix.shape[other]:
+        raise ValueError(f"{name} needs {matrix.shape[other]} {lines}, not {samples.shape[axis]}")
+    if matrix.ndim == samples.ndim == 3 and len(matrix) != len(samples):
+        raise ValueError(f"{name} is a stack of {len(samples)}, for {len(matrix)} answers")
+    return np.asarray(samples @ matrix if right else matrix @ samples)
+
+
+def matrix_shapes(
+    options: Mapping[str, Any], n: int = 0, q: int = 0, p: int = 0
+) -> dict[str, tuple[int, ...]]:
+    """The arrays of an answer under these options, for A of order n, M of order q and p inputs."""
     held = q if options.get("factored") else n
     return {
         **({"Q": (n, q), "M": (q, q)} if options.get("factored") else {"A": (n, n)}),
         **({"dual": (held, held)} if options.get("certificate") else {}),
+        **({"G": (p, n) if options.get("side") == "right" else (n, p)} if p else {}),
+        **({"c": (n,)} if options.get("offset") else {}),
     }
 
 
@@ -44,12 +59,16 @@ class Result:
 
     Attributes:
         A: The answer, n x n or K x n x n. After `factored=True` it is formed on first use.
+        G, c: With inputs, n x p (p x n on the right side); with an offset, of length n.
         status: "optimal", "unattained", "uncertified", "iteration_limit", "time_limit", "invalid".
         message: The cause of the status or some advice; often empty.
         method: The method that ran.
-        residual: |AX - B| in the Frobenius norm, over the fitted samples and without weights.
+        residual: |AX + GU + c - B|_F, over the fitted samples and without weights.
         relative_residual: The same over |B|.
         holdout_residual: The residual of the samples held out; NaN without any.
+        free_residual: The residual of the same fit without the constraint.
+        ridge: The one that was used, which matters after `ridge="auto"`.
+        norm, hermitian_rank: |A|_F, and the rank of A + A*.
         objective: The quantity minimised: the squared residual, with weights and ridge.
         gap: A proven bound on how far the objective is above its infimum.
         iterations: Eigendecompositions; 0 for a closed form.
@@ -77,6 +96,9 @@ class Result:
     M: Array | None = None
     history: History | None = None
     dual: Array | None = None
+    G: Array | None = None
+    c: Array | None = None
+    side: str | None = None
 
     @classmethod
     def of(cls, **values: Any) -> "Result":
@@ -93,6 +115,38 @@ class Result:
     def A(self) -> Array:
         assert self.Q is not None and self.M is not None  # else the solver has set A
         return expand(self.Q, self.M, self.shift)
+
+    def predict(self, X: ArrayLike, U: ArrayLike | None = None) -> Array:
+        """AX + GU + c, or XA + UG + c on the right side. A factored A is not formed.
+
+        X and U are laid out as for `solve`, with any number of samples. For a stack of answers
+        they are stacks too, or are shared. A vector X is one sample and gives a vector; U is then
+        that sample's inputs.
+        """
+        if U is None and self.G is not None:
+            raise ValueError("this model was fitted with inputs, so predict() needs U")
+        if U is not None and self.G is None:
+            raise ValueError("this model was fitted without inputs, so predict() takes no U")
+        right = self.side == "right"
+        states = numbers(X, "X")
+        one_sample = states.ndim == 1
+        states = matrices(states, "X", right)
+        if self.Q is None or self.M is None:
+            B = apply(self.A, states, "X", right)
+        else:
+            factors = [self.Q, self.M, self.Q.conj().T]
+            first, middle, last = factors if right else factors[::-1]
+            inner = apply(first, states, "X", right)
+            B = (inner @ middle @ last if right else last @ (middle @ inner)) + self.shift * states
+        if U is not None and self.G is not None:
+            inputs = matrices(np.atleast_1d(numbers(U, "U")), "U", right == one_sample)
+            samples = [array.shape[-2 if right else -1] for array in (states, inputs)]
+            if samples[0] != samples[1]:
+                raise ValueError(f"X has {samples[0]} samples but U has {samples[1]}")
+            B = B + apply(self.G, inputs, "U", right)
+        if self.c is not None:
+            B = B + np.expand_dims(self.c, -2 if right else -1)
+        return B.squeeze(-2 if right else -1) if one_sample else B
 
     @property
     def success(self) -> bool:

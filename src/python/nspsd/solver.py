@@ -25,7 +25,8 @@ class Options(TypedDict, total=False):
         structure: "nspsd" for A + A* >= 0, the default; "psd" for a Hermitian A >= 0.
         sign: "negative" turns the constraint round, as for a stable system.
         side: "right" fits X A to B, where samples are rows.
-        ridge: Adds ridge |A|^2 to the objective.
+        ridge: Adds ridge |A|^2 to the objective. "auto" chooses it by cross-validation.
+        offset: Fits a constant term c too.
         margin: Asks for (A + A*) / 2 >= margin I.
         holdout: The fraction of samples, the last ones, to leave out of the fit.
         method: "auto" starts with "admm", and goes on with "lbfgs" if that is slow. "fgm" is a
@@ -45,7 +46,8 @@ class Options(TypedDict, total=False):
     structure: Literal["nspsd", "psd"]
     sign: Literal["positive", "negative"]
     side: Literal["left", "right"]
-    ridge: float
+    ridge: float | Literal["auto"]
+    offset: bool
     margin: float
     holdout: float
     method: Literal["auto", "admm", "fgm", "an-fgm", "plain-fgm", "lbfgs"]
@@ -83,13 +85,14 @@ class Solver:
         *,
         sample_weights: ArrayLike | None = None,
         row_weights: ArrayLike | None = None,
+        inputs: ArrayLike | None = None,
         invalid: Literal["raise", "mark"] = "raise",
         **options: Unpack[Options],
     ) -> Result:
         """Solves a new problem or stack; see `nspsd.solve`."""
         if invalid not in ("raise", "mark"):
             raise ValueError(f"invalid must be 'raise' or 'mark', not {invalid!r}")
-        problem, loaded = self._pose(X, B, sample_weights, row_weights, options)
+        problem, loaded = self._pose(X, B, sample_weights, row_weights, inputs, options)
         with self._lock:
             self._loaded = None
             if problem.B.ndim == 3:
@@ -107,7 +110,7 @@ class Solver:
             loaded = self._loaded
             if loaded is None:
                 raise ValueError("resolve() needs a call of solve() on a single problem first")
-            for name in ("side", "holdout"):
+            for name in ("side", "holdout", "offset"):
                 if name in options:
                     raise ValueError(f"{name} is fixed by solve()")
             if B is not None:
@@ -120,17 +123,18 @@ class Solver:
         B: ArrayLike,
         sample_weights: ArrayLike | None,
         row_weights: ArrayLike | None,
+        inputs: ArrayLike | None,
         options: Options,
     ) -> tuple[Problem, Loaded]:
         settings = {**self._defaults, **options}
-        problem = pose(X, B, sample_weights, row_weights, settings.get("side") == "right")
+        problem = pose(X, B, sample_weights, row_weights, inputs, settings.get("side") == "right")
         return problem, Loaded(problem, settings)
 
     def _run(self, loaded: Loaded, options: dict[str, Any]) -> Result:
         columns = self._library.run(self._handle, options)
         answer = loaded.empty_answer(options)
-        self._library.get_answer(self._handle, answer)
-        result = Result.of(**columns, **answer)
+        self._library.get_answer(self._handle, as_matrices(answer))
+        result = Result.of(**columns, **answer, side=loaded.side)
         if options.get("history"):
             result.history = History(*map(np.frombuffer, self._library.get_history(self._handle)))
         warn_of_noise(result)
@@ -139,9 +143,11 @@ class Solver:
     def _solve_stack(self, problem: Problem, loaded: Loaded, strict: bool) -> Result:
         count = len(problem.B)
         answers = loaded.empty_answer(loaded.options, count)
-        columns = self._library.solve_stack(self._handle, loaded.options, problem, answers, count)
+        columns = self._library.solve_stack(
+            self._handle, loaded.options, problem, as_matrices(answers), count
+        )
         arrays = {name: column_array(cells, count) for name, cells in columns.items()}
-        result = Result.of(**arrays, **answers)
+        result = Result.of(**arrays, **answers, side=loaded.side)
         for index, message in columns["message"].items() if strict else ():
             if result.status[index] == "invalid":
                 raise ValueError(f"problem {index}: {message}")
@@ -157,7 +163,9 @@ class Loaded:
     """What is remembered of a problem once the library has its own copy of the arrays."""
 
     def __init__(self, problem: Problem, options: dict[str, Any]) -> None:
-        self.right = options.get("side") == "right"
+        self.side = options.get("side") or "left"
+        self.right = self.side == "right"
+        self.p = problem.input_count(self.right)
         self.n, self.m = problem.sizes(self.right)
         self.dtype = problem.dtype
         self.options = options
@@ -167,8 +175,13 @@ class Loaded:
     def empty_answer(self, options: dict[str, Any], *stack: int) -> dict[str, Array]:
         holdout = options.get("holdout") or 0
         q = library().factor_order(self.n, self.m, holdout) if options.get("factored") else 0
-        shapes = matrix_shapes(options, self.n, q)
+        shapes = matrix_shapes(options, self.n, q, self.p)
         return {name: np.empty((*stack, *shape), self.dtype) for name, shape in shapes.items()}
+
+
+def as_matrices(answer: dict[str, Array]) -> dict[str, Array]:
+    """Views for the library, to which c is a column."""
+    return {name: array[..., None] if name == "c" else array for name, array in answer.items()}
 
 
 def warn_of_noise(result: Result) -> None:
@@ -180,7 +193,7 @@ def warn_of_noise(result: Result) -> None:
     while frame.f_globals is globals() and frame.f_back:
         level, frame = level + 1, frame.f_back
     which = f"{count} of {len(result.noisy)} answers are" if np.ndim(result.noisy) else "A is"
-    advice = "X barely excites some directions. Add a ridge"
+    advice = 'X barely excites some directions. Try ridge="auto"'
     warnings.warn(f"{which} mostly noise: {advice}", NoiseWarning, stacklevel=level)
 
 
@@ -196,6 +209,7 @@ def solve(
     *,
     sample_weights: ArrayLike | None = None,
     row_weights: ArrayLike | None = None,
+    inputs: ArrayLike | None = None,
     invalid: Literal["raise", "mark"] = "raise",
     **options: Unpack[Options],
 ) -> Result:
@@ -209,6 +223,7 @@ def solve(
             is a stack too or is shared.
         sample_weights: m weights of the squared errors; or K x m.
         row_weights: An invertible L for |L (AX - B)|, n x n or its diagonal; or K x n x n.
+        inputs: U, p x m, to fit AX + GU to B; or K x p x m. A vector is one input.
         invalid: With "mark", bad data in a stack raises nothing: that problem gets the status
             "invalid" and an A of NaN.
         **options: `structure`, `ridge`, `tol` and the others of `Options`.
@@ -217,7 +232,13 @@ def solve(
         ValueError: For bad data or a bad option, with the cause.
     """
     return Solver().solve(
-        X, B, sample_weights=sample_weights, row_weights=row_weights, invalid=invalid, **options
+        X,
+        B,
+        sample_weights=sample_weights,
+        row_weights=row_weights,
+        inputs=inputs,
+        invalid=invalid,
+        **options,
     )
 
 
@@ -226,18 +247,30 @@ def check(
     B: ArrayLike,
     A: ArrayLike,
     *,
+    G: ArrayLike | None = None,
+    c: ArrayLike | None = None,
     dual: ArrayLike | None = None,
     sample_weights: ArrayLike | None = None,
     row_weights: ArrayLike | None = None,
+    inputs: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Verdict:
     """Judges whether an A from anywhere is feasible and optimal for one problem.
 
-    With the `dual` of a solve with `certificate=True`, it runs no iteration.
+    With the `dual` of a solve with `certificate=True`, it runs no iteration. Where `inputs` or
+    `offset` come without their `G` or `c`, the best for this A are taken.
     """
     solver = Solver(warm_start=False)
-    problem, loaded = solver._pose(X, B, sample_weights, row_weights, options)
+    problem, loaded = solver._pose(X, B, sample_weights, row_weights, inputs, options)
     single(problem.B, "B")
-    given = {"A": A} if dual is None else {"A": A, "dual": dual}
-    answer = {name: single(matrices(value, name), name) for name, value in given.items()}
+    if G is not None and inputs is None:
+        raise ValueError("G needs the inputs that it multiplies: pass inputs=U")
+    if c is not None and not options.get("offset"):
+        raise ValueError("c needs offset=True")
+    optional = {"G": G, "c": c, "dual": dual}
+    given = {"A": A} | {name: value for name, value in optional.items() if value is not None}
+    answer = {
+        name: single(matrices(value, name, loaded.right and name == "G"), name)
+        for name, value in given.items()
+    }
     return solver._check(problem, loaded, answer)
