@@ -110,6 +110,24 @@ void la_keep_upper(Matrix a, double diagonal_factor) {
     }
 }
 
+void la_fill(Matrix a, double value) {
+    if (la_failed(a.space))
+        return;
+    Local local = la_local(a);
+    for (int j = 0; j < local.cols; j++)
+        for (size_t i = 0; i < local.length; i++)
+            la_column(local, j)[i] = i % la_width(a.type) == 0 ? value : 0;
+}
+
+void la_conjugate(Matrix a) {
+    if (la_failed(a.space) || a.type != LA_COMPLEX)
+        return;
+    Local local = la_local(a);
+    for (int j = 0; j < local.cols; j++)
+        for (size_t i = 1; i < local.length; i += 2)
+            la_column(local, j)[i] *= -1;
+}
+
 void la_fill_probe(Matrix a) {
     Local local = la_local(a);
     for (int j = 0; j < local.cols; j++)

@@ -44,6 +44,9 @@ void la_expect(Space *space, Outcome outcome, const char *what);
 
 /* A <- factor A; 0 clears it */
 void la_scale(Matrix a, double factor);
+/* Every entry becomes that real value. */
+void la_fill(Matrix a, double value);
+void la_conjugate(Matrix a);
 /* A <- diag(factors) A, and A <- A diag(factors) */
 void la_scale_rows(Matrix a, const double *factors);
 void la_scale_columns(Matrix a, const double *factors);

@@ -69,6 +69,9 @@ void answer_lift(Answer *answer, const Reduced *reduced, Matrix m, Matrix lambda
         la_symmetrise(answer->m, 1);
     if (!isfinite(la_norm(answer->m)))
         la_fail(m.space, NSPSD_ERROR_DATA, "A overflows double precision: rescale X or B");
+    answer_fit_inputs(answer, data);
+    if (data->inputs.count > 0 && !isfinite(la_norm(answer->g)))
+        la_fail(m.space, NSPSD_ERROR_DATA, "G overflows double precision: rescale U or B");
     answer->present = !la_failed(m.space);
 }
 
@@ -114,25 +117,57 @@ Matrix answer_reduced_dual(Pool *pool, const Answer *answer, const Reduced *redu
     return lambda;
 }
 
-void answer_scale(Answer *answer, double factor) {
+/* A new B - A X. */
+static Matrix unexplained(Pool *pool, const Answer *answer, Matrix x, Matrix b) {
+    Matrix difference = la_clone(pool, LA_PLAIN, b);
+    if (answer->factored) {
+        Matrix inner = la_product(pool, LA_ADJOINT, answer->q, LA_PLAIN, x);
+        Matrix mapped = la_product(pool, LA_PLAIN, answer->m, LA_PLAIN, inner);
+        la_add(-answer->shift, LA_PLAIN, x, 1, difference);
+        la_multiply(-1, LA_PLAIN, answer->q, LA_PLAIN, mapped, 1, difference);
+    } else {
+        la_multiply(-1, LA_PLAIN, answer->m, LA_PLAIN, x, 1, difference);
+    }
+    return difference;
+}
+
+void answer_fit_inputs(Answer *answer, const Data *data) {
+    const Inputs *inputs = &data->inputs;
+    if (inputs->count == 0)
+        return;
+    answer->g = unexplained(&answer->pool, answer, inputs->x, inputs->b);
+    la_scale_columns(answer->g, inputs->reciprocals);
+}
+
+/* |L (G - best G) U|, with the weights. */
+static double input_excess(const Answer *answer, const Data *data) {
+    const Inputs *inputs = &data->inputs;
+    if (inputs->rank == 0)
+        return 0;
+    Pool pool = {.space = data->pool.space};
+    Matrix miss = la_clone(&pool, LA_PLAIN, answer->g);
+    la_scale_columns(miss, inputs->norms);
+    la_add(-1, LA_PLAIN, unexplained(&pool, answer, inputs->x, inputs->b), 1, miss);
+    double norm =
+        row_weight_norm(&data->l, la_product(&pool, LA_PLAIN, miss, LA_PLAIN, inputs->root));
+    la_release(&pool);
+    return norm;
+}
+
+void answer_scale(Answer *answer, const Data *data, double factor) {
     double shift = answer->factored ? 0 : answer->shift;
     la_add_diagonal(answer->m, -shift, NULL);
     la_scale(answer->m, factor);
     la_add_diagonal(answer->m, shift, NULL);
+    answer_fit_inputs(answer, data);
 }
 
-/* |A X - B|, or |L (A X - B)| unless `l` is NULL. */
+/* |A X + G U - B|, or that with L in front unless `l` is NULL. */
 static double misfit(const Answer *answer, Samples samples, const RowWeight *l) {
     Pool pool = {.space = answer->pool.space};
-    Matrix difference = la_clone(&pool, LA_PLAIN, samples.b);
-    if (answer->factored) {
-        Matrix inner = la_product(&pool, LA_ADJOINT, answer->q, LA_PLAIN, samples.x);
-        Matrix mapped = la_product(&pool, LA_PLAIN, answer->m, LA_PLAIN, inner);
-        la_add(-answer->shift, LA_PLAIN, samples.x, 1, difference);
-        la_multiply(1, LA_PLAIN, answer->q, LA_PLAIN, mapped, -1, difference);
-    } else {
-        la_multiply(1, LA_PLAIN, answer->m, LA_PLAIN, samples.x, -1, difference);
-    }
+    Matrix difference = unexplained(&pool, answer, samples.x, samples.b);
+    if (samples.u.rows > 0)
+        la_multiply(-1, LA_PLAIN, answer->g, LA_PLAIN, samples.u, 1, difference);
     if (l)
         row_weight_apply(l, TIMES_L, difference);
     double norm = la_norm(difference);
@@ -150,6 +185,10 @@ static double factored_norm(const Answer *answer) {
     squares += answer->shift * (2 * la_dot(gram, answer->m) + answer->shift * answer->q.rows);
     la_release(&pool);
     return sqrt(fmax(squares, 0));
+}
+
+double answer_norm(const Answer *answer) {
+    return answer->factored ? factored_norm(answer) : la_norm(answer->m);
 }
 
 /* The root of the ridge's term. */
@@ -183,8 +222,36 @@ Fit answer_fit(const Answer *answer, const Data *data, const nspsd_options *opti
     fit.holdout_residual = data->held.x.cols > 0 ? misfit(answer, data->held, NULL) : NAN;
     double b_norm = la_norm(data->plain.b);
     fit.relative_residual = fit.residual / (b_norm > 0 ? b_norm : 1);
-    fit.weighted = data_has_weights(data) ? answer_residual(answer, data, data->fit) : fit.residual;
+    bool is_plain = !data_has_weights(data) && !data_changes_samples(data);
+    fit.input_excess = input_excess(answer, data);
+    fit.weighted =
+        is_plain ? fit.residual : hypot(answer_residual(answer, data, data->fit), fit.input_excess);
     fit.penalty = penalty(answer, data, options->ridge);
     fit.misfit = hypot(fit.weighted, fit.penalty);
     return fit;
+}
+
+double answer_free_residual(const Reducer *reducer, const Reduced *reduced, const Data *data,
+                            const nspsd_options *options) {
+    if (!data_has_weights(data)) {
+        const Basis *basis = &reducer->basis;
+        double root = sqrt(options->ridge);
+        double residual = reducer->unreached;
+        for (int j = 0; j < basis->svd.count; j++) {
+            double sine = j < reduced->rank ? root / hypot(basis->svd.sigma[j], root) : 1;
+            residual = hypot(residual, sine * sine * basis->lengths[j]);
+        }
+        return residual;
+    }
+    Answer free = {
+        .pool = {.space = data->pool.space}, .factored = true, .shift = shift_of(options)};
+    free.q = row_weight_times(&free.pool, &data->l, TIMES_L_INVERSE, reduced->basis);
+    free.m = padded(&free.pool, reduced->g, reduced->q, reduced->q);
+    la_scale_columns(la_columns(free.m, 0, reduced->r),
+                     la_powers(&free.pool, reduced->sigma, reduced->r, -1));
+    la_scale(free.m, sign_of(options) * reduced->b_scale / reduced->x_scale);
+    answer_fit_inputs(&free, data);
+    double residual = misfit(&free, data->plain, NULL);
+    answer_clear(&free);
+    return residual;
 }

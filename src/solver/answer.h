@@ -10,14 +10,16 @@ typedef struct {
     bool present, factored;
     Matrix q, m;
     Matrix dual; /* Lambda, in the coordinates of m; without data if there is none */
+    Matrix g;    /* [G c]; unset without inputs and offset */
     double shift;
 } Answer;
 
 typedef struct {
     double residual, relative_residual, holdout_residual;
-    double weighted; /* the residual with all weights */
-    double penalty;  /* the root of the ridge's term */
-    double misfit;   /* the root of the objective */
+    double weighted;     /* the residual with all weights */
+    double input_excess; /* the part of that which a better G would remove */
+    double penalty;      /* the root of the ridge's term */
+    double misfit;       /* the root of the objective */
 } Fit;
 
 void answer_clear(Answer *answer);
@@ -33,8 +35,17 @@ Matrix answer_reduced_m(Pool *pool, const Answer *answer, const Reduced *reduced
 Matrix answer_reduced_dual(Pool *pool, const Answer *answer, const Reduced *reduced,
                            const Data *data);
 
-/* A <- shift I + factor (A - shift I) */
-void answer_scale(Answer *answer, double factor);
+/* Gives the answer the G that is best for its A. */
+void answer_fit_inputs(Answer *answer, const Data *data);
+
+/* A <- shift I + factor (A - shift I), and G follows. */
+void answer_scale(Answer *answer, const Data *data, double factor);
+
+double answer_norm(const Answer *answer);
+
+/* The residual of the fit without the constraint. */
+double answer_free_residual(const Reducer *reducer, const Reduced *reduced, const Data *data,
+                            const nspsd_options *options);
 
 Fit answer_fit(const Answer *answer, const Data *data, const nspsd_options *options);
 

@@ -25,7 +25,9 @@ bool require_square(Space *space, const nspsd_matrix *array, const char *name) {
 }
 
 void deliver(Matrix from, Op op, const nspsd_matrix *to, const char *name) {
-    if (!require_array(from.space, to, name, from.rows, from.cols))
+    bool plain = op == LA_PLAIN;
+    if (!require_array(from.space, to, name, plain ? from.rows : from.cols,
+                       plain ? from.cols : from.rows))
         return;
     if (from.type == LA_COMPLEX && to->scalar != NSPSD_COMPLEX)
         la_fail(from.space, NSPSD_ERROR_ARGUMENT, "%s must be complex, as the problem is", name);

@@ -19,7 +19,7 @@ bool require_array(Space *space, const nspsd_matrix *array, const char *name, in
 /* Whether *array is a usable view of a square matrix whose order fits an int. */
 bool require_square(Space *space, const nspsd_matrix *array, const char *name);
 
-/* *to <- op(from), which must be square unless op is plain, if *to can hold it. */
+/* *to <- op(from), if *to can hold it. */
 void deliver(Matrix from, Op op, const nspsd_matrix *to, const char *name);
 
 /* A new copy of *from as `type`, if it has that shape and fits the type. */

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "solver/auto_ridge.h"
 #include "solver/bound.h"
 #include "solver/options.h"
 #include "solver/solver.h"
@@ -93,12 +94,17 @@ static void judge_optimality(nspsd_solver *solver, const Answer *candidate, cons
     double limit = proof_limit(&proof, options);
     double baseline = answer_baseline(data, options);
     verdict->unattained = proof.unattained;
-    verdict->optimal = misfit <= limit && !proof_is_worse(fit->misfit, baseline, &proof);
+    verdict->optimal = misfit <= limit && !proof_is_worse(fit, baseline, &proof);
     verdict->excess = (misfit - proof.least) * (misfit + proof.least);
     verdict->allowed = (limit - proof.least) * (limit + proof.least);
     if (verdict->optimal || !verdict->feasible)
         return;
-    if (misfit <= limit)
+    if (misfit > limit && fit->input_excess * fit->input_excess > verdict->excess / 2)
+        (void)snprintf(verdict->message, sizeof verdict->message,
+                       "G or c is not the best for A: the objective is %.3g above the lower bound, "
+                       "and %.3g is allowed",
+                       verdict->excess, verdict->allowed);
+    else if (misfit <= limit)
         (void)snprintf(verdict->message, sizeof verdict->message,
                        "A is worse than none on X as given: its objective is %.6g, against %.6g",
                        verdict->objective, baseline * baseline);
@@ -118,6 +124,29 @@ static Matrix receive_square(Answer *candidate, const Data *data, const nspsd_ma
     return ours;
 }
 
+static void receive_inputs(Answer *candidate, const Data *data, const nspsd_answer *given) {
+    int p = data->inputs.given;
+    bool left = data->side == LA_PLAIN;
+    data_require_places(data, given);
+    if (data->inputs.count == 0 || (!is_present(&given->g) && !is_present(&given->c))) {
+        answer_fit_inputs(candidate, data);
+        return;
+    }
+    Pool pool = {.space = data->pool.space};
+    candidate->g = la_new(&candidate->pool, data->type, data->n, data->inputs.count);
+    if (p > 0)
+        la_add(1, data->side,
+               receive(&pool, &given->g, "G", data->type, left ? data->n : p, left ? p : data->n),
+               0, la_columns(candidate->g, 0, p));
+    if (data->inputs.count > p) {
+        Matrix c = receive(&pool, &given->c, "c", data->type, data->n, 1);
+        if (!left)
+            la_conjugate(c);
+        la_copy(c, la_columns(candidate->g, p, 1));
+    }
+    la_release(&pool);
+}
+
 /* False, with the cause in the verdict, for a candidate that is not finite. */
 static bool import_candidate(nspsd_solver *solver, const nspsd_answer *given, Answer *candidate,
                              nspsd_verdict *verdict) {
@@ -133,6 +162,7 @@ static bool import_candidate(nspsd_solver *solver, const nspsd_answer *given, An
     candidate->m = receive_square(candidate, data, m, name, order);
     if (is_present(&given->dual))
         candidate->dual = receive_square(candidate, data, &given->dual, "the dual", order);
+    receive_inputs(candidate, data, given);
     if (space->error != NSPSD_ERROR_DATA)
         return !la_failed(space);
     (void)snprintf(verdict->message, sizeof verdict->message, "%s", space->message);
@@ -145,6 +175,8 @@ static void judge(nspsd_solver *solver, const nspsd_options *options, const nsps
                         .factored = options->factored,
                         .shift = shift_of(options)};
     if (solver_prepare(solver, options) && import_candidate(solver, given, &candidate, verdict)) {
+        nspsd_options settled = auto_ridge_settle(&solver->reducer, &solver->data, *options);
+        options = &settled;
         Fit fit = answer_fit(&candidate, &solver->data, options);
         verdict->residual = fit.residual;
         verdict->holdout_residual = fit.holdout_residual;

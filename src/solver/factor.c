@@ -201,13 +201,17 @@ Step factor_step(Factor *factor, Matrix direction, double slope) {
     return step;
 }
 
+static double softness_of(const Core *core) {
+    return pow(core->w_range, -SOFTNESS);
+}
+
 /* The split of Y - R gives a Lambda that vanishes on F. But F is least accurate where W is small,
  * and there that costs most. Splitting rho Y - R keeps Lambda nearer to R instead. */
 Certificate factor_certify(Factor *factor) {
     Search *search = factor->search;
     const Core *core = search->core;
     Eigen *eigen = &search->eigen;
-    double rho = pow(core->w_range, -SOFTNESS);
+    double rho = softness_of(core);
     form_trial(factor);
     move(factor, 1);
     for (size_t i = 0; i < core->length; i++)
@@ -233,6 +237,7 @@ void factor_hand_over(const Factor *factor) {
     Search *search = factor->search;
     search->factor = scratch(factor, search->eigen.a, LA_DOUBLE, factor->f.cols);
     la_add(1 / sqrt(factor->unit), LA_PLAIN, factor->f, 0, search->factor);
+    search->softness = softness_of(search->core);
     search->status = NSPSD_OPTIMAL;
     for (size_t i = 0; i < search->core->length; i++)
         search->y[i] = factor->product[i];

@@ -95,7 +95,7 @@ static const char *number_fault(const nspsd_options *o) {
         return "max_iterations must be at least 1";
     if (!(o->time_limit >= 0))
         return "time_limit must not be negative";
-    if (!in_range(o->ridge, 0, INFINITY))
+    if (!o->auto_ridge && !in_range(o->ridge, 0, INFINITY))
         return "ridge must be finite and not negative";
     if (!in_range(o->margin, 0, INFINITY))
         return "margin must be finite and not negative";

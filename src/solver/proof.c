@@ -11,10 +11,11 @@ Proof proof_of(const Search *search, Matrix m) {
                    .b_norm = reduced->b_norm * reduced->b_scale,
                    .rank = reduced->rank,
                    .unattained = search->status == NSPSD_UNATTAINED};
+    proof.product_norm = reduced->b_cancelled * reduced->b_scale;
     if (reduced->r == 0 || la_failed(m.space))
         return proof;
     double norm = la_norm(m);
-    proof.product_norm = norm * reduced->sigma[0] * reduced->b_scale;
+    proof.product_norm += norm * fmax(reduced->sigma[0], reduced->x_cancelled) * reduced->b_scale;
     proof.fitted_norm = proof.unattained ? la_norm(la_columns(m, 0, reduced->r)) : norm;
     proof.fitted_norm *= reduced->b_scale / reduced->x_scale;
     proof.condition = reduced->sigma[0] / reduced->sigma[reduced->r - 1];
@@ -41,14 +42,15 @@ double proof_cut_residual(const Proof *proof, const Answer *answer, const Fit *f
     Matrix dropped = la_columns(u, proof->rank, u.cols - proof->rank);
     Matrix dual_basis = row_weight_times(&pool, &data->l, TIMES_L_INVERSE, dropped);
     Matrix part = la_product(&pool, LA_ADJOINT, dual_basis, LA_PLAIN, data->fit.x);
-    Samples samples = {la_clone(&pool, LA_PLAIN, data->fit.x), data->fit.b};
+    Samples samples = {la_clone(&pool, LA_PLAIN, data->fit.x), data->fit.b, data->fit.u};
     la_multiply(-1, LA_PLAIN, row_weight_times(&pool, &data->l, TIMES_L_ADJOINT, dropped), LA_PLAIN,
                 part, 1, samples.x);
     double residual = answer_residual(answer, data, samples);
     la_release(&pool);
-    return residual;
+    return hypot(residual, fit->input_excess);
 }
 
-bool proof_is_worse(double misfit, double baseline, const Proof *proof) {
-    return !(misfit <= baseline + 64 * DBL_EPSILON * fmax(baseline, proof->b_norm));
+bool proof_is_worse(const Fit *fit, double baseline, const Proof *proof) {
+    return !(fit->misfit <=
+             hypot(baseline, fit->input_excess) + 64 * DBL_EPSILON * fmax(baseline, proof->b_norm));
 }

@@ -12,10 +12,11 @@ static const double MOST_ROUNDING = 1e-5;
 typedef struct {
     double least;        /* the root of a lower bound on the objective */
     double reached;      /* the root of the objective of the search's M */
-    double product_norm; /* |A| |X|, which sets the rounding in A X */
+    double product_norm; /* |A| |X| + |G| |U|, which sets the rounding in the residual */
     double fitted_norm;  /* |L A L*|, without what only an unattained infimum adds */
     double b_norm;
     double condition; /* of the reduced X */
+    double suspicion; /* from sign_suspicion() */
     int rank;
     bool unattained;
 } Proof;
@@ -33,7 +34,7 @@ double proof_limit(const Proof *proof, const nspsd_options *options);
 double proof_cut_residual(const Proof *proof, const Answer *answer, const Fit *fit,
                           const Data *data, const Basis *basis);
 
-/* Whether a misfit is above that of A = shift I, by more than the rounding of the two. */
-bool proof_is_worse(double misfit, double baseline, const Proof *proof);
+/* Whether A with its best G fits worse than A = shift I, by more than the rounding of the two. */
+bool proof_is_worse(const Fit *fit, double baseline, const Proof *proof);
 
 #endif

@@ -6,7 +6,8 @@
 #include "solver/methods.h"
 #include "solver/structures.h"
 
-static const double LEAST_SIGMA = 1e-100; /* relative; keeps squares and weights in range */
+static const double LEAST_SIGMA = 1e-100;   /* relative; keeps squares and weights in range */
+static const double EXPLAINED_SHARE = 0.01; /* of what the inputs explain, that counts in |B| */
 
 Reducer reducer_new(Space *space) {
     return (Reducer){.basis = basis_new(space), .weighted.basis = basis_new(space)};
@@ -42,6 +43,8 @@ static void normalise(Reduced *reduced, double unreached, double b_norm) {
     la_scale(reduced->g, 1 / reduced->b_scale);
     reduced->offset = pow(unreached / reduced->b_scale, 2);
     reduced->b_norm = b_norm / reduced->b_scale;
+    reduced->x_cancelled /= reduced->x_scale;
+    reduced->b_cancelled /= reduced->b_scale;
 }
 
 static bool has_weighted_ridge(const Data *data, const nspsd_options *options) {
@@ -70,6 +73,17 @@ static Matrix weighted(Pool *pool, const Data *data, RowAction action, Matrix a)
     return data->l.kind == ROW_WEIGHT_NONE ? result : require_in_range(result);
 }
 
+static Explained explained(const Data *data, RowAction action, Matrix share) {
+    if (data->inputs.rank == 0)
+        return (Explained){0, 0};
+    Pool pool = {.space = data->pool.space};
+    Matrix terms = weighted(&pool, data, action, share);
+    Explained part = {la_norm(la_product(&pool, LA_PLAIN, terms, LA_PLAIN, data->inputs.root)),
+                      la_norm(terms)};
+    la_release(&pool);
+    return part;
+}
+
 /* L comes first, so that the SVD and the rank see X in the units that the user has chosen. */
 static void decompose_x(Reducer *reducer, const Data *data, double floor, int order) {
     if (basis_has_x(&reducer->basis, floor, order))
@@ -78,6 +92,7 @@ static void decompose_x(Reducer *reducer, const Data *data, double floor, int or
     Matrix x = weighted(&pool, data, TIMES_L_INVERSE_ADJOINT, data->fit.x);
     reducer_forget(reducer);
     basis_set_x(&reducer->basis, x, floor, order);
+    reducer->x_explained = explained(data, TIMES_L_INVERSE_ADJOINT, data->inputs.x);
     la_release(&pool);
 }
 
@@ -100,6 +115,7 @@ static void project_b(Reducer *reducer, const Data *data, int needed) {
     Matrix b = weighted(&pool, data, TIMES_L, data->fit.b);
     reducer->unreached = la_norm(basis_set_b(&reducer->basis, b, needed, &pool));
     reducer->b_norm = la_norm(b);
+    reducer->b_explained = explained(data, TIMES_L, data->inputs.b);
     la_release(&pool);
 }
 
@@ -156,7 +172,7 @@ static Samples weighted_samples(Pool *pool, const Basis *basis, int rank, const 
     row_weight_apply(l, TIMES_L, samples.b);
     la_multiply(sign_of(options), LA_PLAIN, q, LA_PLAIN, la_columns(basis->g, 0, rank), 1,
                 la_columns(samples.b, 0, rank));
-    return (Samples){require_in_range(samples.x), require_in_range(samples.b)};
+    return (Samples){.x = require_in_range(samples.x), .b = require_in_range(samples.b)};
 }
 
 /* As apply_model(), where a row weight meets a ridge or a margin: it takes a second reduction. */
@@ -197,21 +213,36 @@ Spectrum reducer_spectrum(Pool *pool, const Reducer *reducer, const Data *data, 
         energy[j] = pow(basis->lengths[j] / reducer->b_norm, 2);
         unreached += j < rank ? 0 : energy[j];
     }
-    return (Spectrum){rank, squares, energy, unreached, (double)data->used};
+    return (Spectrum){rank, squares, energy, unreached, (double)(data->used - data->inputs.rank)};
 }
 
-Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_options *options) {
+/* The cut is relative to X before the inputs' part left it, or its rounding would be fitted. */
+int reducer_prepare(Reducer *reducer, const Data *data, const nspsd_options *options) {
     double usual = fmax(data->n, (double)data->samples) * DBL_EPSILON;
     double tolerance = fmax(options->rank_tol < 0 ? usual : options->rank_tol, LEAST_SIGMA);
     decompose_x(reducer, data, fmin(tolerance, usual), basis_order(data, options));
+    const Svd *svd = &reducer->basis.svd;
+    if (la_failed(data->pool.space))
+        return 0;
+    double size = fmax(svd->count > 0 ? svd->sigma[0] : 0, reducer->x_explained.norm);
+    double cut = fmax(tolerance * size, 4 * DBL_EPSILON * reducer->x_explained.terms);
+    int rank = 0;
+    while (rank < svd->count && svd->sigma[rank] > cut)
+        rank++;
+    project_b(reducer, data, needed_vectors(&reducer->basis, rank, data, options));
+    return rank;
+}
+
+Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_options *options) {
     const Basis *basis = &reducer->basis;
-    const double *sigma = basis->svd.sigma;
-    Reduced reduced = {.factor_order = basis->whole.cols, .condition = 1};
+    Reduced reduced = {.rank = reducer_prepare(reducer, data, options), .condition = 1};
     if (la_failed(pool->space))
         return reduced;
-    while (reduced.rank < basis->svd.count && sigma[reduced.rank] > tolerance * sigma[0])
-        reduced.condition = sigma[0] / sigma[reduced.rank++];
-    project_b(reducer, data, needed_vectors(basis, reduced.rank, data, options));
+    if (reduced.rank > 0)
+        reduced.condition = basis->svd.sigma[0] / basis->svd.sigma[reduced.rank - 1];
+    reduced.factor_order = basis->whole.cols;
+    reduced.x_cancelled = reducer->x_explained.terms;
+    reduced.b_cancelled = reducer->b_explained.terms;
     reduced.basis = basis->q;
     reduced.q = basis->q.cols;
     reduced.dropped = la_vector(pool, (size_t)reduced.q);
@@ -223,6 +254,7 @@ Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_optio
               diagonal ? apply_model(pool, &reduced, basis, options)
                        : apply_weighted_model(pool, &reduced, reducer, &data->l, options));
     double b_norm = fmax(reducer->b_norm, hypot(la_norm(reduced.g), unreached));
+    b_norm = hypot(b_norm, EXPLAINED_SHARE * reducer->b_explained.norm);
     if (!isfinite(b_norm))
         la_fail(pool->space, NSPSD_ERROR_DATA, "the data overflow: rescale X, B or the margin");
     if (!la_failed(pool->space))

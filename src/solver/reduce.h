@@ -16,8 +16,9 @@ typedef struct {
     double *sigma; /* r values, descending */
     Matrix g;      /* q x r */
     double offset;
-    double b_norm;           /* of the data that G came from */
-    double x_scale, b_scale; /* what sigma and G were divided by */
+    double b_norm;                   /* of the data that G came from */
+    double x_cancelled, b_cancelled; /* the size of what the inputs took away, for its rounding */
+    double x_scale, b_scale;         /* what sigma and G were divided by */
     Matrix basis; /* Q, borrowed: sign A = (b_scale / x_scale) L^-1 Q M Q* L^-* + margin I */
     int rank;     /* of L^-* X */
     double condition;
@@ -26,10 +27,16 @@ typedef struct {
     double *dropped;   /* q - r values: the singular values that were cut, or zeros if not in Q */
 } Reduced;
 
+/* Of the part C U that the inputs explain: its norm, and that of C, which sets its rounding. */
+typedef struct {
+    double norm, terms;
+} Explained;
+
 /* What is kept from one run to the next. */
 typedef struct {
     Basis basis;              /* of L^-* X and L B, which pose the problem for L A L* */
     double unreached, b_norm; /* |L (B - B V V*)| and |L B| */
+    Explained x_explained, b_explained;
     struct {
         Basis basis; /* of those with a ridge and a margin, which L keeps from being diagonal */
         double ridge;
@@ -40,6 +47,9 @@ typedef struct {
 Reducer reducer_new(Space *space);
 void reducer_forget_b(Reducer *reducer);
 void reducer_forget(Reducer *reducer);
+
+/* Brings the basis up to date, and returns the rank of X. */
+int reducer_prepare(Reducer *reducer, const Data *data, const nspsd_options *options);
 
 /* The result lives in `pool`, and borrows from the reducer until its next use. */
 Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_options *options);

@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "solver/sign.h"
+
 static const double MODERATE = 1e8; /* |A| |X| over |B| */
 
 /* Adds to the message, if the whole remark fits. So the most important comes first. */
@@ -28,16 +30,16 @@ __attribute__((format(printf, 2, 3))) static void remark(nspsd_result *result, c
 static Fit shrink(Answer *answer, const Data *data, const Proof *proof, double misfit,
                   const nspsd_options *options) {
     double baseline = answer_baseline(data, options);
-    answer_scale(answer, isfinite(misfit) ? -baseline / misfit : 0);
+    answer_scale(answer, data, isfinite(misfit) ? -baseline / misfit : 0);
     double behind = pow(answer_fit(answer, data, options).misfit / baseline, 2);
-    answer_scale(answer, -1);
+    answer_scale(answer, data, -1);
     double ahead = pow(answer_fit(answer, data, options).misfit / baseline, 2);
     double best = (behind - ahead) / (2 * (ahead + behind - 2));
-    answer_scale(answer, best > 0 && isfinite(best) ? best : 0);
+    answer_scale(answer, data, best > 0 && isfinite(best) ? best : 0);
     Fit fit = answer_fit(answer, data, options);
-    if (!proof_is_worse(fit.misfit, baseline, proof))
+    if (!proof_is_worse(&fit, baseline, proof))
         return fit;
-    answer_scale(answer, 0);
+    answer_scale(answer, data, 0);
     return answer_fit(answer, data, options);
 }
 
@@ -86,7 +88,25 @@ static void confirm(const nspsd_solver *solver, const Proof *proof, const Fit *f
 
 void review_warn_of_noise(nspsd_result *result) {
     result->noisy = 1;
-    remark(result, "A is mostly noise from B, magnified by X: use a ridge");
+    remark(result, "A is mostly noise from B, magnified by X: use ridge auto");
+}
+
+void review_advise_sign(const nspsd_options *options, nspsd_result *result) {
+    remark(result, "the other sign fits far better: try sign %s",
+           nspsd_sign_name(options->sign == NSPSD_SIGN_POSITIVE ? NSPSD_SIGN_NEGATIVE
+                                                                : NSPSD_SIGN_POSITIVE));
+}
+
+static void describe_inputs(const nspsd_solver *solver, const Proof *proof, nspsd_result *result) {
+    const Inputs *inputs = &solver->data.inputs;
+    const char *names = inputs->given == 0              ? "the offset explains"
+                        : inputs->count > inputs->given ? "the inputs and the offset explain"
+                                                        : "the inputs explain";
+    if (proof->rank == 0 && solver->reducer.x_explained.norm > 0)
+        remark(result, "%s all of X, so the data say nothing of A", names);
+    if (inputs->rank < inputs->count)
+        remark(result, "the inputs%s are dependent (rank %d of %d): G is the least",
+               inputs->count > inputs->given ? " and the offset" : "", inputs->rank, inputs->count);
 }
 
 static void look_for_noise(const nspsd_solver *solver, const Proof *proof, const Fit *fit,
@@ -109,12 +129,13 @@ static void look_for_lost_rows(const nspsd_solver *solver, const Proof *proof,
                                nspsd_result *result) {
     const Data *data = &solver->data;
     const Svd *svd = &solver->reducer.basis.svd;
-    if (proof->rank == 0 || proof->rank >= fmin(data->n, (double)data->used) ||
+    if (proof->rank == 0 ||
+        proof->rank >= fmin(data->n, (double)(data->used - data->inputs.rank)) ||
         data->l.kind != ROW_WEIGHT_NONE)
         return;
     Pool pool = {.space = data->pool.space};
     double *sizes = la_vector(&pool, (size_t)data->n);
-    la_row_sizes(data->fit.x, sizes);
+    la_row_sizes(data->inputs.count > 0 ? data->plain.x : data->fit.x, sizes);
     double rounding = fmax(data->n, (double)data->samples) * DBL_EPSILON * svd->sigma[0];
     for (int i = 0; sizes && i < data->n; i++)
         if (sizes[i] > 0 && sizes[i] < rounding) {
@@ -131,14 +152,21 @@ void review(nspsd_solver *solver, const Proof *proof, const nspsd_options *optio
     const Data *data = &solver->data;
     Fit fit = answer_fit(answer, data, options);
     double baseline = options->margin > 0 ? answer_baseline(data, options) : solver->reducer.b_norm;
-    if (proof_is_worse(fit.misfit, baseline, proof))
+    if (proof_is_worse(&fit, baseline, proof))
         fit = shrink(answer, data, proof, fit.misfit, options);
     result->residual = fit.residual;
     result->relative_residual = fit.relative_residual;
     result->holdout_residual = fit.holdout_residual;
     result->objective = fit.misfit * fit.misfit;
     result->shift = answer->shift;
+    result->ridge = options->ridge;
+    result->norm = answer_norm(answer);
+    if (options->margin > 0 || result->norm == 0)
+        result->hermitian_rank = options->margin > 0 ? data->n : 0;
     confirm(solver, proof, &fit, options, result);
+    describe_inputs(solver, proof, result);
+    if (proof->suspicion > 0 && sign_other_fits(&solver->reducer, data, *options, proof->suspicion))
+        review_advise_sign(options, result);
     if (result->status == NSPSD_UNATTAINED)
         remark(result, "the infimum is not attained, so A is large: a ridge cures that");
     look_for_noise(solver, proof, &fit, result);

@@ -12,4 +12,6 @@ void review(nspsd_solver *solver, const Proof *proof, const nspsd_options *optio
 /* Marks a result whose A is mostly noise. */
 void review_warn_of_noise(nspsd_result *result);
 
+void review_advise_sign(const nspsd_options *options, nspsd_result *result);
+
 #endif

@@ -17,6 +17,9 @@ typedef struct {
 /* The ridge of least predicted error. */
 double ridge_choose(const Spectrum *spectrum);
 
+/* Without spare samples, a feasible A that misses B by this share of it makes the ridge 0. */
+static const double RIDGE_EXACT_MISS = 3e-10;
+
 /* An A of this norm, over |B| / sigma_1, may be mostly noise. */
 static const double RIDGE_SUSPECT_NORM = 100;
 

@@ -28,6 +28,7 @@ Search search_new(Pool *pool, Core *core, const nspsd_options *options, double b
     search.best.scale = la_vector(pool, (size_t)core->reduced->r);
     search.single = core->reduced->r > LA_SMALL_ORDER;
     search.best.gap = INFINITY;
+    search.softness = 1;
     return search;
 }
 
@@ -101,6 +102,36 @@ void search_require_eigenpairs(Search *search) {
     if (!search->has_eigenpairs)
         la_split(&search->eigen, search->n, search->y, false);
     search->has_eigenpairs = true;
+}
+
+static int count_above_rounding(const Search *search, double softness) {
+    const Eigen *eigen = &search->eigen;
+    int r = eigen->a.rows;
+    if (r == 0 || la_failed(eigen->a.space))
+        return 0;
+    double zero = fmax(softness * sqrt(search->core->negligible),
+                       8 * DBL_EPSILON * fmax(-eigen->values[0], eigen->values[r - 1]));
+    int count = 0;
+    for (int i = 0; i < r; i++)
+        count += eigen->values[i] > zero;
+    return count;
+}
+
+int search_count_rank(const Search *search) {
+    return search->has_eigenpairs ? count_above_rounding(search, search->softness) : -1;
+}
+
+int search_find_rank(Search *search) {
+    Eigen *eigen = &search->eigen;
+    la_unpack(1, search->y, eigen->a);
+    if (la_norm(eigen->a) == 0)
+        return 0;
+    la_add_diagonal(eigen->a, -sqrt(search->core->negligible), NULL);
+    if (la_cholesky(eigen->a))
+        return eigen->a.rows;
+    la_unpack(1, search->y, eigen->a);
+    la_eigen(eigen);
+    return count_above_rounding(search, 1);
 }
 
 Matrix search_factor(Pool *pool, Search *search) {

@@ -34,6 +34,7 @@ struct Search {
     bool has_eigenpairs; /* of n; else eigen.a holds the Cholesky factor of y */
     Matrix skew, whole;  /* a published method's own skew part, or its M; else without data */
     Matrix factor;       /* in eigen.a, of a Y that is not N+ but was certified with N-; or empty */
+    double softness;     /* N+ is about that Y times this; else 1 */
     Matrix dual;         /* r x r, borrowed: Lambda at the first scale; without data if unwanted */
     struct {
         double *n, *scale;
@@ -75,6 +76,12 @@ void search_settle_factor(Search *search);
 
 /* Makes sure that search->eigen holds the eigenpairs of n. */
 void search_require_eigenpairs(Search *search);
+
+/* The rank of Y without its rounding, from the eigenpairs that certified it; or -1 without any. */
+int search_count_rank(const Search *search);
+
+/* The same from y itself. It spoils the eigenpairs. */
+int search_find_rank(Search *search);
 
 /* A new F with F F* = H. */
 Matrix search_factor(Pool *pool, Search *search);

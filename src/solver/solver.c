@@ -134,6 +134,23 @@ nspsd_error nspsd_get_factors(nspsd_solver *solver, const nspsd_matrix *q, const
     return solver->space.error;
 }
 
+/* On the right all is the adjoint, but c stays a column. */
+static void deliver_inputs(nspsd_solver *solver, const nspsd_answer *places) {
+    const Data *data = &solver->data;
+    int p = data->inputs.given;
+    data_require_places(data, places);
+    if (is_present(&places->g) && p > 0 && !la_failed(&solver->space))
+        deliver(la_columns(solver->answer.g, 0, p), data->side, &places->g, "G");
+    if (!is_present(&places->c) || la_failed(&solver->space))
+        return;
+    Pool pool = {.space = &solver->space};
+    Matrix c = la_clone(&pool, LA_PLAIN, la_columns(solver->answer.g, p, 1));
+    if (data->side != LA_PLAIN)
+        la_conjugate(c);
+    deliver(c, LA_PLAIN, &places->c, "c");
+    la_release(&pool);
+}
+
 nspsd_error nspsd_get_answer(nspsd_solver *solver, const nspsd_answer *answer) {
     if (!solver_enter(solver))
         return NSPSD_ERROR_ARGUMENT;
@@ -151,6 +168,7 @@ nspsd_error nspsd_get_answer(nspsd_solver *solver, const nspsd_answer *answer) {
         la_fail(&solver->space, NSPSD_ERROR_ARGUMENT, "the run kept no dual: set certificate");
     else if (is_present(&places.dual))
         deliver(ours->dual, LA_PLAIN, &places.dual, "the dual");
+    deliver_inputs(solver, &places);
     return solver->space.error;
 }
 

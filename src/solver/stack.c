@@ -8,9 +8,10 @@
 
 static nspsd_error load(Stack *stack, int64_t index) {
     nspsd_problem problem = stack->problem;
-    nspsd_matrix *fixed[] = {&problem.x, &problem.sample_weights, &problem.row_weights};
+    nspsd_matrix *fixed[] = {&problem.x, &problem.sample_weights, &problem.row_weights,
+                             &problem.inputs};
     bool shared = true;
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < 4; i++) {
         shared = shared && (fixed[i]->stack_stride == 0 || fixed[i]->rows == 0);
         *fixed[i] = stack_matrix(*fixed[i], index);
     }
@@ -25,7 +26,7 @@ static nspsd_error load(Stack *stack, int64_t index) {
 bool stack_solve_one(Stack *stack, int64_t index) {
     nspsd_solver *solver = stack->solver;
     nspsd_answer answer = stack->answers;
-    nspsd_matrix *places[] = {&answer.a, &answer.dual};
+    nspsd_matrix *places[] = {&answer.a, &answer.dual, &answer.g, &answer.c};
     size_t count = sizeof places / sizeof(nspsd_matrix *);
     for (size_t i = 0; i < count; i++)
         *places[i] = stack_matrix(*places[i], index);
@@ -64,6 +65,11 @@ static void require_arguments(Stack *stack) {
         la_fail(space, NSPSD_ERROR_ARGUMENT, "a place for the dual needs certificate");
     else if (is_present(&stack->answers.dual))
         require_array(space, &stack->answers.dual, "the dual", n, n);
+    const nspsd_matrix *g = &stack->answers.g;
+    if (is_present(g)) /* its shape is held to U's with each problem */
+        require_array(space, g, "G", g->rows, g->cols);
+    if (is_present(&stack->answers.c))
+        require_array(space, &stack->answers.c, "c", n, 1);
 }
 
 static void solve_one_by_one(Stack *stack) {

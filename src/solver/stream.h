@@ -1,6 +1,6 @@
-/* Many samples, compressed as they come. If [X; B]* = Q R, the 2n columns of R* are samples that
- * give every A the same residual, and R can be updated a panel at a time. X X* would square the
- * condition number. */
+/* Many samples, compressed as they come. If [X; B; U]* = Q R, the columns of R* are samples that
+ * give every A and G the same residual, and R can be updated a panel at a time. X X* would square
+ * the condition number. */
 #ifndef NSPSD_SOLVER_STREAM_H
 #define NSPSD_SOLVER_STREAM_H
 
@@ -16,7 +16,7 @@ typedef struct {
     Pool pool;
     bool open;
     int64_t total;
-    Matrix factors[STREAM_PARTS]; /* R, 2n x 2n; no data until the part has samples */
+    Matrix factors[STREAM_PARTS]; /* R, square; no data until the part has samples */
     double counts[STREAM_COUNTS];
 } Stream;
 

@@ -8,7 +8,7 @@ if(NSPSD_MPI)
   target_link_libraries(rig_grid PUBLIC MPI::MPI_C)
 endif()
 
-foreach(source test_examples.c test_lbfgs.c test_models.c test_paper.c test_properties.c test_real_data.c
+foreach(source test_examples.c test_inputs.c test_lbfgs.c test_models.c test_paper.c test_properties.c test_real_data.c
     ../linalg/test_factorisations.c)
   string(REGEX REPLACE ".*test_(.*)\\.c" "\\1" suite "${source}")
   nspsd_add_test(${suite} SOURCES ${source} LIBRARIES rig nspsd_core)

@@ -81,7 +81,8 @@ static int gesvd(const SvdCall *call, void *work, int count, double *reals) {
                  OPERAND(vh), work, &count, reals, &info, 1, 1);
     /* A rank with no vectors finds sigma by another method, and the last bits may differ. */
     const Space *space = call->a.space;
-    bool some_rank_is_empty = call->a.rows <= space->block * (space->rows.count - 1);
+    bool some_rank_is_empty =
+        call->a.rows <= space->block * (space->rows.count * space->cols.count - 1);
     return some_rank_is_empty && info == call->a.rows + 1 ? 0 : info;
 }
 
