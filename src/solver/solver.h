@@ -28,7 +28,7 @@ void solver_unload(nspsd_solver *solver);
 bool solver_prepare(nspsd_solver *solver, const nspsd_options *options);
 
 /* Solves the loaded problem into solver->answer. *result is this release's. */
-void solver_run(nspsd_solver *solver, const nspsd_options *options, nspsd_result *result);
+void solver_run(nspsd_solver *solver, const nspsd_options *given, nspsd_result *result);
 
 /* Makes *result, of any release, or NULL, that of a problem that the space's error has ended. */
 void result_set_failed(const Space *space, nspsd_result *result);
