@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -152,7 +153,15 @@ ONES = np.ones((2, 3))
         (ONES, [ONES] * 2, {"factored": True}, "stack"),
         (ONES, ONES, {"sample_weights": [1, -1, 1]}, "weight"),
         (ONES, ONES, {"sample_weights": [1, 1]}, "weight"),
-        (ONES, ONES, {"row_weights": np.ones((2, 2))}, "weight"),
+        (ONES, ONES, {"row_weights": np.ones((2, 2)), "structure": "psd"}, "singular.*Add a"),
+        (ONES, ONES, {"row_weights": [1, 0], "factored": True}, "singular.*factored.*Add a"),
+        (ONES, ONES, {"row_weights": [0, 0]}, "row_weights is zero"),
+        (ONES, ONES, {"row_weights": [0, -1]}, "negative"),
+        (ONES, ONES, {"row_weights": [1, 0], "sample_weights": [1, 1]}, "sample weights"),
+        (ONES, ONES, {"inputs": [1, 2]}, "U|inputs"),
+        (ONES, ONES, {"inputs": [1, 2, np.nan]}, "U|inputs"),
+        (ONES, ONES, {"inputs": [ONES] * 2}, "inputs is a stack of 2"),
+        (ONES, ONES, {"ridge": "best"}, "or 'auto'"),
         (ONES, ONES, {"structure": "spd"}, "structure must be one of.*'psd'"),
         (ONES, ONES, {"ridge": -1}, "ridge"),
         (ONES, ONES, {"ridge": [1, 2]}, "ridge must be one real number"),
@@ -231,6 +240,37 @@ def test_projections_clip_the_hermitian_part(rng, structure):
         assert_allclose(nearest, expected, atol=1e-12)
         real, wanted = (np.block([[Z.real, Z.imag], [-Z.imag, Z.real]]) for Z in (A, expected))
         assert_allclose(nspsd.project_embedded(real, structure), wanted, atol=1e-12)
+
+
+@pytest.mark.parametrize("structure", ["nspsd", "psd"])
+def test_a_margin_raises_the_eigenvalues_below_it(rng, structure):
+    A = randn(rng, 6, 6, complex=True)
+    values, vectors = np.linalg.eigh((A + adjoint(A)) / 2)
+    expected = vectors * np.maximum(values, 0.7) @ adjoint(vectors)
+    expected += (A - adjoint(A)) / 2 * (structure == "nspsd")
+    assert_allclose(nspsd.project(A, structure, margin=0.7), expected, atol=1e-12)
+    with pytest.raises(ValueError, match="margin"):
+        nspsd.project(A, margin=-1)
+
+
+def test_samples_in_rows_get_a_hint(rng):
+    X, B = randn(rng, 2, 90, 3)
+    with pytest.warns(UserWarning, match='90 x 90.*side="right"') as caught:
+        nspsd.solve(X, B)
+    assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for chosen in ({"side": "left"}, {"side": "right"}, {"factored": True}):
+            assert nspsd.solve(X, B, **chosen).success
+
+
+def test_the_hint_is_part_of_a_memory_error(rng, monkeypatch):
+    def fail(*_):
+        raise MemoryError("out of memory")
+
+    monkeypatch.setattr(nspsd.library(), "run", fail)
+    with pytest.warns(UserWarning), pytest.raises(MemoryError, match='memory.*side="right"'):
+        nspsd.solve(*randn(rng, 2, 90, 3))
 
 
 def test_projections_name_what_is_wrong():

@@ -208,10 +208,17 @@ static PyObject *project_in_place(PyObject *Py_UNUSED(module), PyObject *args) {
 
 static PyObject *factor_order(PyObject *Py_UNUSED(module), PyObject *args) {
     Py_ssize_t n, m;
-    double holdout;
-    if (!PyArg_ParseTuple(args, "nnd", &n, &m, &holdout))
+    if (!PyArg_ParseTuple(args, "nn", &n, &m))
         return NULL;
-    return PyLong_FromLongLong(nspsd_factor_order(n, m - nspsd_holdout_count(m, holdout)));
+    return PyLong_FromLongLong(nspsd_factor_order(n, m));
+}
+
+static PyObject *holdout_count(PyObject *Py_UNUSED(module), PyObject *args) {
+    Py_ssize_t m;
+    double holdout;
+    if (!PyArg_ParseTuple(args, "nd", &m, &holdout))
+        return NULL;
+    return PyLong_FromLongLong(nspsd_holdout_count(m, holdout));
 }
 
 static PyObject *suggest_threads(PyObject *Py_UNUSED(module), PyObject *args) {
@@ -238,21 +245,10 @@ static PyObject *blas_name(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args
     { #function, function, METH_VARARGS, NULL }
 
 static PyMethodDef methods[] = {
-    METHOD(create),
-    METHOD(load),
-    METHOD(load_b),
-    METHOD(run),
-    METHOD(get_answer),
-    METHOD(get_history),
-    METHOD(solve_stack),
-    METHOD(check),
-    METHOD(project_in_place),
-    METHOD(factor_order),
-    METHOD(suggest_threads),
-    METHOD(statuses),
-    METHOD(version),
-    METHOD(blas_name),
-    {0},
+    METHOD(create),           METHOD(load),         METHOD(load_b),        METHOD(run),
+    METHOD(get_answer),       METHOD(get_history),  METHOD(solve_stack),   METHOD(check),
+    METHOD(project_in_place), METHOD(factor_order), METHOD(holdout_count), METHOD(suggest_threads),
+    METHOD(statuses),         METHOD(version),      METHOD(blas_name),     {0},
 };
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "nspsd._core",

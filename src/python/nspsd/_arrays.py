@@ -73,6 +73,10 @@ class Problem(NamedTuple):
         rows, cols = self.X.shape[-2:]
         return (cols, rows) if right else (rows, cols)
 
+    def at(self, index: int) -> "Problem":
+        """One problem of a stack."""
+        return Problem._make(M if M is None or M.ndim == 2 else M[index] for M in self)
+
     def input_count(self, right: bool) -> int:
         return 0 if self.inputs is None else int(self.inputs.shape[-1 if right else -2])
 

@@ -27,7 +27,7 @@ def write_problems(
 
     Args:
         problems: Each is a pair (X, B) of matrices or stacks, or a dict of datasets by name, which
-            may add weights to "X" and "B". In a dict of problems the keys are the groups' paths,
+            may add others to "X" and "B". In a dict of problems the keys are the groups' paths,
             with "/" for the root. In any other iterable they are named "0", "1", and so on.
         force: Replace an existing file.
     """
@@ -75,11 +75,16 @@ def read_column(dataset: h5py.Dataset) -> Array:
     return np.repeat(texts, np.diff(np.r_[starts, len(values)]))
 
 
-def read_matrices(dataset: h5py.Dataset, at: tuple[int, ...]) -> Array:
+def read_numbers(dataset: h5py.Dataset, at: tuple[int, ...]) -> Array:
     values: Array = dataset[at]
     if values.dtype.names:
         real, imaginary = values.dtype.names
         values = values[real] + 1j * values[imaginary]
+    return values
+
+
+def read_matrices(dataset: h5py.Dataset, at: tuple[int, ...]) -> Array:
+    values = read_numbers(dataset, at)
     return values.swapaxes(-1, -2) if dataset.attrs.get("column_major") else values
 
 
@@ -122,6 +127,19 @@ class Results:
         if self.attributes.get("factored"):
             return expand(*self.factors(which))
         return self._matrices("A", which)
+
+    def G(self, which: str | int | None = None) -> Array:
+        """The matrices of the inputs, of a run with --inputs."""
+        if not self.attributes.get("inputs"):
+            raise ValueError(f"{self.path} was not solved with --inputs")
+        return self._matrices("G", which)
+
+    def c(self, which: str | int | None = None) -> Array:
+        """The constant terms of a run with --offset, each of length n."""
+        if not self.attributes.get("offset"):
+            raise ValueError(f"{self.path} was not solved with --offset")
+        with self._open(which) as (group, rows):
+            return read_numbers(group["c"], self._position(which, rows, group["c"].shape[:-1]))
 
     def dual(self, which: str | int | None = None) -> Array:
         """The dual points of a run with --certificate, in the shape of A, or of M if factored."""
@@ -180,7 +198,7 @@ class Results:
 
     def _group_name(self, path: str) -> str:
         """The path in OUT, where a name that the file needs for itself gets an underscore."""
-        taken = set(matrix_shapes(self.attributes))
+        taken = set(matrix_shapes(self.attributes, p=bool(self.attributes.get("inputs"))))
         if self.attributes.get("history"):
             taken.add("history")
         parts = path.strip("/").split("/")

@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
@@ -12,10 +14,13 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, Problem, matrices, pose
 from ._library import library, suggest_threads
+from ._singular import REMEDY, is_singular_weight, solve_singular
 from .results import History, NoiseWarning, Result, Verdict, column_array, matrix_shapes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+TALL = 20  # rows for each column of X, from which its samples are probably the rows
 
 
 class Options(TypedDict, total=False):
@@ -93,13 +98,19 @@ class Solver:
         if invalid not in ("raise", "mark"):
             raise ValueError(f"invalid must be 'raise' or 'mark', not {invalid!r}")
         problem, loaded = self._pose(X, B, sample_weights, row_weights, inputs, options)
-        with self._lock:
+        with self._lock, side_hint(loaded):
             self._loaded = None
             if problem.B.ndim == 3:
-                return self._solve_stack(problem, loaded, invalid == "raise")
-            self._library.load(self._handle, loaded.options, problem)
-            self._loaded = loaded
-            return self._run(loaded, loaded.options)
+                return warn_of_noise(self._solve_stack(problem, loaded, invalid == "raise"))
+            try:
+                self._library.load(self._handle, loaded.options, problem)
+            except ValueError as error:
+                if not is_singular_weight(error):
+                    raise
+            else:
+                self._loaded = loaded
+                return warn_of_noise(self._run(loaded, loaded.options))
+            return warn_of_noise(self._solve_singular(problem, loaded.options))
 
     def resolve(self, B: ArrayLike | None = None, **options: Unpack[Options]) -> Result:
         """Solves the last problem with another B or other options, and X's decomposition kept.
@@ -109,13 +120,16 @@ class Solver:
         with self._lock:
             loaded = self._loaded
             if loaded is None:
-                raise ValueError("resolve() needs a call of solve() on a single problem first")
+                raise ValueError(
+                    "resolve() needs a call of solve() first, on a single problem whose "
+                    "row weight is not singular"
+                )
             for name in ("side", "holdout", "offset"):
                 if name in options:
                     raise ValueError(f"{name} is fixed by solve()")
             if B is not None:
                 self._library.load_b(self._handle, single(matrices(B, "B", loaded.right), "B"))
-            return self._run(loaded, {**loaded.options, **options})
+            return warn_of_noise(self._run(loaded, {**loaded.options, **options}))
 
     def _pose(
         self,
@@ -137,7 +151,6 @@ class Solver:
         result = Result.of(**columns, **answer, side=loaded.side)
         if options.get("history"):
             result.history = History(*map(np.frombuffer, self._library.get_history(self._handle)))
-        warn_of_noise(result)
         return result
 
     def _solve_stack(self, problem: Problem, loaded: Loaded, strict: bool) -> Result:
@@ -148,14 +161,37 @@ class Solver:
         )
         arrays = {name: column_array(cells, count) for name, cells in columns.items()}
         result = Result.of(**arrays, **answers, side=loaded.side)
-        for index, message in columns["message"].items() if strict else ():
-            if result.status[index] == "invalid":
-                raise ValueError(f"problem {index}: {message}")
-        warn_of_noise(result)
+        for index, message in columns["message"].items():
+            if result.status[index] != "invalid":
+                continue
+            if is_singular_weight(message):
+                try:
+                    one = self._solve_singular(problem.at(index), loaded.options)
+                except ValueError as error:
+                    result.message[index] = str(error)
+                else:
+                    for name, array in (arrays | answers).items():
+                        array[index] = getattr(one, name)
+                    continue
+            if strict:
+                raise ValueError(f"problem {index}: {result.message[index]}")
         return result
 
+    def _solve_singular(self, problem: Problem, options: dict[str, Any]) -> Result:
+        def solve_regular(regular: Problem, settings: dict[str, Any]) -> Result:
+            self._library.load(self._handle, settings, regular)
+            return self._run(Loaded(regular, settings), settings)
+
+        self._library.load(self._handle, options, problem._replace(row_weights=None))  # checks it
+        return solve_singular(problem, options, solve_regular)
+
     def _check(self, problem: Problem, loaded: Loaded, answer: dict[str, Array]) -> Verdict:
-        self._library.load(self._handle, loaded.options, problem)
+        try:
+            self._library.load(self._handle, loaded.options, problem)
+        except ValueError as error:
+            if is_singular_weight(error):
+                raise ValueError(f"{error}, which check() cannot judge. {REMEDY}") from None
+            raise
         return Verdict(**self._library.check(self._handle, loaded.options, answer))
 
 
@@ -173,8 +209,8 @@ class Loaded:
             options["threads"] = suggest_threads(min(self.n, 2 * self.m))
 
     def empty_answer(self, options: dict[str, Any], *stack: int) -> dict[str, Array]:
-        holdout = options.get("holdout") or 0
-        q = library().factor_order(self.n, self.m, holdout) if options.get("factored") else 0
+        fitted = self.m - library().holdout_count(self.m, options.get("holdout") or 0)
+        q = library().factor_order(self.n, fitted)
         shapes = matrix_shapes(options, self.n, q, self.p)
         return {name: np.empty((*stack, *shape), self.dtype) for name, shape in shapes.items()}
 
@@ -184,17 +220,40 @@ def as_matrices(answer: dict[str, Array]) -> dict[str, Array]:
     return {name: array[..., None] if name == "c" else array for name, array in answer.items()}
 
 
-def warn_of_noise(result: Result) -> None:
-    """Warns once for a stack, at the first caller outside this module."""
-    count = np.count_nonzero(result.noisy)
-    if count == 0:
-        return
+def warn(text: str, category: type[Warning]) -> None:
+    """Warns at the first caller outside this module and its context managers."""
     level, frame = 1, sys._getframe()
-    while frame.f_globals is globals() and frame.f_back:
+    while frame.f_globals.get("__name__") in (__name__, "contextlib") and frame.f_back:
         level, frame = level + 1, frame.f_back
-    which = f"{count} of {len(result.noisy)} answers are" if np.ndim(result.noisy) else "A is"
-    advice = 'X barely excites some directions. Try ridge="auto"'
-    warnings.warn(f"{which} mostly noise: {advice}", NoiseWarning, stacklevel=level)
+    warnings.warn(text, category, stacklevel=level)
+
+
+def warn_of_noise(result: Result) -> Result:
+    """Warns once for a stack, and passes the result on."""
+    if count := np.count_nonzero(result.noisy):
+        which = f"{count} of {len(result.noisy)} answers are" if np.ndim(result.noisy) else "A is"
+        advice = 'X barely excites some directions. Try ridge="auto"'
+        warn(f"{which} mostly noise: {advice}", NoiseWarning)
+    return result
+
+
+@contextmanager
+def side_hint(loaded: Loaded) -> Iterator[None]:
+    """Where X looks like a table of samples, says so first, and again if memory runs out."""
+    n, m = loaded.n, loaded.m
+    chosen = loaded.options.get("side") or loaded.options.get("factored")
+    if chosen or m == 1 or n < TALL * m:
+        yield
+        return
+    hint = (
+        f'X is {n} x {m}, so A will be {n} x {n}. If the samples are its rows, pass side="right"; '
+        'if not, side="left" or factored=True'
+    )
+    warn(hint, UserWarning)
+    try:
+        yield
+    except MemoryError as error:
+        raise MemoryError(f"{error}. {hint}") from None
 
 
 def single(array: Array, name: str) -> Array:
@@ -222,7 +281,8 @@ def solve(
         X, B: n x m, with a sample in each column. A B of K x n x m is a stack of problems, whose X
             is a stack too or is shared.
         sample_weights: m weights of the squared errors; or K x m.
-        row_weights: An invertible L for |L (AX - B)|, n x n or its diagonal; or K x n x n.
+        row_weights: L for |L (AX - B)|, n x n or its diagonal; or K x n x n. For "nspsd" it may
+            be singular.
         inputs: U, p x m, to fit AX + GU to B; or K x p x m. A vector is one input.
         invalid: With "mark", bad data in a stack raises nothing: that problem gets the status
             "invalid" and an A of NaN.
