@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "batch/clock.h"
-#include "batch/exchange.h"
+#include "batch/feed.h"
 
 enum {
     ALIGNMENT = 64,
@@ -19,7 +19,7 @@ static const double DELIVERY_SECONDS = 0.5;
 
 /* Where the parts of an order and of its reply start, in bytes. */
 typedef struct {
-    size_t arrays[ROLE_COUNT], candidates, order_end;
+    size_t arrays[ROLE_COUNT], ridges, candidates, order_end;
     size_t outcomes, answers, reply_end;
 } bundle_map;
 
@@ -47,18 +47,22 @@ static bundle_map map_bundle(const unit *task, task_kind kind) {
         map.arrays[role] = end;
         end += aligned(source_window_bytes(&task->shape, role, &window));
     }
-    map.candidates = end;
-    map.order_end = end + (kind == TASK_VERIFY ? answers : 0);
+    map.ridges = end;
+    map.candidates = end + aligned(sizeof(double) * (size_t)unit_solves(task));
+    map.order_end = kind == TASK_VERIFY ? map.candidates + answers : end;
     map.outcomes = aligned(sizeof(report));
     map.answers = map.outcomes + aligned(outcome * (size_t)unit_solves(task));
     map.reply_end = map.answers + (kind == TASK_SOLVE ? answers : 0);
     return map;
 }
 
+_Static_assert(sizeof(nspsd_verdict) + sizeof(double) <= sizeof(nspsd_result),
+               "the room for a result also holds a verdict and a ridge");
+
 int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t points) {
     double matrices = answer_entries(answer) * (double)scalar_size(shape->scalar);
     double each = (double)points * (matrices + sizeof(nspsd_result));
-    double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 3.0) * ALIGNMENT;
+    double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 4.0) * ALIGNMENT;
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         const array_shape *array = &shape->arrays[role];
         double bytes =
@@ -117,7 +121,11 @@ bool bundle_read(desk *office, const unit *task, char *order, io_error *error) {
             !desk_read(office, task->set, role, &window, order + map.arrays[role], error))
             return false;
     }
-    return !office->files.reader || read_candidates(office, task, order + map.candidates, error);
+    if (!office->files.reader)
+        return true;
+    double *ridges = memset(order + map.ridges, 0, map.candidates - map.ridges);
+    desk_find_ridges(office, task, ridges);
+    return read_candidates(office, task, order + map.candidates, error);
 }
 
 /* A bundle in the hands of a worker. */
@@ -125,9 +133,10 @@ typedef struct {
     worker *self;
     report *news; /* the start of the reply */
     const unit *task;
-    nspsd_problem problems;
-    char *stacks;   /* of the candidates or the answers */
-    void *outcomes; /* by point, then by index */
+    nspsd_matrix arrays[ROLE_COUNT]; /* stacks */
+    const double *ridges;            /* to verify; in the order of the outcomes */
+    char *stacks;                    /* of the candidates or the answers */
+    void *outcomes;                  /* by point, then by index */
     double next_delivery;
 } bench;
 
@@ -146,18 +155,20 @@ static nspsd_options options_at(bench *at, int64_t step) {
 static bool suits_lanes(bench *at) {
     const job *work = at->self->work;
     nspsd_options options = options_at(at, 0);
-    return work->task == TASK_SOLVE && nspsd_takes_lanes(&at->problems, &options) &&
+    nspsd_problem problems = problem_of(at->arrays);
+    return work->task == TASK_SOLVE && nspsd_takes_lanes(&problems, &options) &&
            (job_point_count(work) == 1 || at->task->n <= SWEPT_LANE_ORDER);
 }
 
 static void solve_stacks(bench *at) {
+    nspsd_problem problems = problem_of(at->arrays);
     const unit *task = at->task;
     for (int64_t step = 0; step < task->points.count; step++) {
         nspsd_options options = options_at(at, step);
         nspsd_answer answers = answers_at(task, at->stacks, step, 0);
         nspsd_result *results = (nspsd_result *)at->outcomes + step * task->indices.count;
         results->size = sizeof *results;
-        nspsd_error code = nspsd_solve_answers(at->self->solver, task->indices.count, &at->problems,
+        nspsd_error code = nspsd_solve_answers(at->self->solver, task->indices.count, &problems,
                                                &options, &answers, results);
         if (!worker_check(at->self, code, &at->news->error))
             return;
@@ -173,11 +184,10 @@ static nspsd_matrix member_of(nspsd_matrix stack, int64_t index) {
 }
 
 static nspsd_error load_member(bench *at, int64_t index, bool keeps_x) {
-    nspsd_problem problem = {.size = sizeof problem,
-                             .x = member_of(at->problems.x, index),
-                             .b = member_of(at->problems.b, index),
-                             .sample_weights = member_of(at->problems.sample_weights, index),
-                             .row_weights = member_of(at->problems.row_weights, index)};
+    nspsd_matrix members[ROLE_COUNT];
+    for (array_role role = 0; role < ROLE_COUNT; role++)
+        members[role] = member_of(at->arrays[role], index);
+    nspsd_problem problem = problem_of(members);
     nspsd_options options = options_at(at, 0);
     return keeps_x ? nspsd_load_b(at->self->solver, &problem.b)
                    : nspsd_load(at->self->solver, &problem, &options);
@@ -192,7 +202,7 @@ static nspsd_error treat_member(bench *at, int64_t index, int64_t step, nspsd_er
     if (at->self->work->task == TASK_VERIFY) {
         nspsd_verdict *verdict = (nspsd_verdict *)at->outcomes + slot;
         *verdict = (nspsd_verdict)NSPSD_VERDICT_INIT;
-        code = code ? code : nspsd_check_answer(solver, &options, &answer, verdict);
+        code = code ? code : worker_judge(at->self, options, at->ridges[slot], &answer, verdict);
         if (code)
             snprintf(verdict->message, sizeof verdict->message, "%s", nspsd_message(solver));
         return code;
@@ -227,7 +237,7 @@ static void deliver(bench *at) {
 static void treat_members(bench *at) {
     nspsd_error loading = NSPSD_OK;
     for (int64_t index = 0; index < at->task->indices.count; index++) {
-        bool keeps_x = index > 0 && loading == NSPSD_OK && unit_shares_x(at->task);
+        bool keeps_x = index > 0 && loading == NSPSD_OK && set_shares_x(&at->task->shape);
         loading = worker_tend(at->self) ? NSPSD_ERROR_STOPPED : load_member(at, index, keeps_x);
         for (int64_t step = 0; step < at->task->points.count; step++) {
             if (at->news->finished.count > 0 && clock_now() > at->next_delivery)
@@ -255,14 +265,12 @@ void bundle_work(worker *self, char *order, char *reply) {
     bench at = {.self = self,
                 .news = news,
                 .task = task,
-                .problems = {.size = sizeof(nspsd_problem),
-                             .x = view_input(task, ROLE_X, &map, order),
-                             .b = view_input(task, ROLE_B, &map, order),
-                             .sample_weights = view_input(task, ROLE_SAMPLE_WEIGHTS, &map, order),
-                             .row_weights = view_input(task, ROLE_ROW_WEIGHTS, &map, order)},
+                .ridges = (const double *)(order + map.ridges),
                 .stacks = solving ? reply + map.answers : order + map.candidates,
                 .outcomes = reply + map.outcomes,
                 .next_delivery = clock_now() + DELIVERY_SECONDS};
+    for (array_role role = 0; role < ROLE_COUNT; role++)
+        at.arrays[role] = view_input(task, role, &map, order);
     if (worker_tend(self) != HALT_NONE)
         worker_check(self, NSPSD_ERROR_STOPPED, &news->error);
     else if (!worker_equip(self, NULL, &news->error))

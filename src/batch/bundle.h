@@ -1,6 +1,6 @@
 /* Small problems travel in bundles, one message each way.
  *
- *     order:  unit,   X, B, weights, and to verify the stored answers for each point
+ *     order:  unit,   the problems' arrays, and to verify the stored ridges and answers
  *     reply:  report, the results or verdicts for each point, and the answers for each point */
 #ifndef NSPSD_BATCH_BUNDLE_H
 #define NSPSD_BATCH_BUNDLE_H

@@ -25,8 +25,12 @@ static const double TEAM_BYTES = 16.0 * 1024 * 1024;
 static const double LARGEST_KEPT_ARRAY = 32.0 * 1024 * 1024;
 
 static answer_shape shape_of(const output_set *results, const job *work) {
-    return (answer_shape){results->n, results->q, work->options.factored,
-                          work->options.certificate};
+    return (answer_shape){.n = results->n,
+                          .q = results->q,
+                          .p = results->p,
+                          .factored = work->options.factored,
+                          .certificate = work->options.certificate,
+                          .offset = work->options.offset};
 }
 
 /* A solve in eigensolves, between the paper's data and physical data. ADMM alone varies most. */
@@ -42,7 +46,7 @@ static double usual_eigensolves(nspsd_method method) {
 }
 
 double cost_seconds(const output_set *results, const job *work) {
-    double data = 2 * (double)results->n * (double)results->m;
+    double data = (2 * (double)results->n + (double)results->p) * (double)results->m;
     double entries = data + answer_entries(shape_of(results, work));
     double r = fmin((double)results->n, (double)results->m);
     double eigensolve = r * r * (EIGENSOLVE_CUBIC * r + EIGENSOLVE_QUADRATIC);
@@ -67,10 +71,11 @@ double cost_input_bytes(const problem_set *shape) {
     return bytes;
 }
 
-/* A panel of X and B, the library's copy of it, and the row weights. */
+/* A panel of samples, the library's copy of it, and the row weights. */
 static double stream_bytes(const problem_set *shape, const output_set *results) {
-    double samples = (double)stream_panel_samples(results->scalar, results->n);
-    return 4 * samples * (double)results->n * (double)scalar_size(results->scalar) +
+    int64_t order = stream_order(results->n, results->p);
+    double samples = (double)stream_panel_samples(results->scalar, order);
+    return 4 * samples * (double)order * (double)scalar_size(results->scalar) +
            array_bytes(&shape->arrays[ROLE_ROW_WEIGHTS]);
 }
 
@@ -96,7 +101,7 @@ static double library_bytes(const problem_set *shape, const output_set *results,
                             const nspsd_options *options, int ranks) {
     double n = (double)results->n;
     double row_weights = array_bytes(&shape->arrays[ROLE_ROW_WEIGHTS]);
-    if (row_weights > 0 && options->ridge > 0 && m < results->n)
+    if (row_weights > 0 && options_have_ridge(options) && m < results->n)
         m = results->n; /* A is not of low rank */
     double entries = 0;
     if (array_bytes(&shape->arrays[ROLE_SAMPLE_WEIGHTS]) > 0)
@@ -107,11 +112,21 @@ static double library_bytes(const problem_set *shape, const output_set *results,
            entries * (double)scalar_size(results->scalar) + 2 * row_weights;
 }
 
+/* What inputs and an offset add to the library's entries on one rank. Few inputs fill few blocks.
+ */
+static double driven_entries(const placement *place, int64_t n, int64_t m, int64_t p) {
+    if (p == 0)
+        return 0;
+    double share = fmax(largest_share(place, p, m), largest_share(place, m, p));
+    return 2 * (double)n * (double)m * largest_share(place, n, m) +
+           6 * (double)p * ((double)n + (double)m) * share;
+}
+
 double cost_memory(const problem_set *shape, const output_set *results, const job *work,
                    const placement *place) {
     bool streams = placement_streams(place);
     int64_t n = results->n;
-    int64_t m = streams ? 2 * n : results->m;
+    int64_t m = streams ? 2 * stream_order(n, results->p) : results->m;
     nspsd_options options = job_options_at(work, job_point_count(work) - 1);
     options.method = place->method;
     options.warm_start = job_point_count(work) > 1;
@@ -124,7 +139,8 @@ double cost_memory(const problem_set *shape, const output_set *results, const jo
     double library =
         library_bytes(shape, results, m, &options, placement_has_grid(place) ? place->ranks : 1);
     /* The program frees the input before it makes room for the answer. */
-    double peak = share * (library + fmax(input, answer));
+    double peak = share * (library + fmax(input, answer)) +
+                  entry * driven_entries(place, n, m, results->p + (options.offset != 0));
     /* On the right, X, B and a copy of one lie across the grid until they are transposed. */
     double across = options.side == NSPSD_SIDE_RIGHT && !streams ? largest_share(place, m, n) : 0;
     double loading = across * (input + one_array) + share * 2 * one_array;

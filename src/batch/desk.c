@@ -1,6 +1,8 @@
 #include "batch/desk.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "batch/clock.h"
 
@@ -42,6 +44,21 @@ static output_solve first_solve(const unit *task, int64_t point) {
     return (output_solve){.set = task->set, .point = point, .index = task->indices.first};
 }
 
+void desk_find_ridges(desk *office, const unit *task, double *ridges) {
+    if (!office->files.reader || !inventory_layout(office->files.inputs)->auto_ridge)
+        return;
+    for (int64_t step = 0; step < task->points.count; step++) {
+        io_error error;
+        bool found =
+            output_get_results(office->files.reader, first_solve(task, task->points.first + step),
+                               task->indices.count, office->claims, &error);
+        if (!found && error.kind == IO_FAILURE)
+            desk_end(office, &error);
+        for (int64_t i = 0; i < task->indices.count; i++)
+            *ridges++ = found ? office->claims[i].ridge : NAN;
+    }
+}
+
 static void count_done(desk *office, const unit *task) {
     office->totals.done += task->indices.count;
     office->totals.cost_done += task->place.seconds * (double)task->indices.count;
@@ -51,14 +68,32 @@ static output_row invalid_row(const desk *office, const unit *task, const char *
     return (output_row){.result = &office->missing, .ranks = task->place.ranks, .message = cause};
 }
 
-static output_row result_row(const desk *office, const unit *task, const nspsd_result *result) {
+/* The library's advice names options without their dashes. Gives NULL for an empty message. */
+static const char *spell_options(const char *message, spelled_message spelled) {
+    static const char *const options[] = {"ridge auto", "sign negative", "sign positive",
+                                          "side right"};
+    if (!*message)
+        return NULL;
+    snprintf(spelled, NSPSD_MESSAGE_SIZE, "%s", message);
+    for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
+        char *option = strstr(spelled, options[i]);
+        if (option) {
+            memmove(option + 2, option, strlen(option) + 1);
+            option[0] = option[1] = '-';
+        }
+    }
+    return spelled;
+}
+
+static output_row result_row(const desk *office, const unit *task, const nspsd_result *result,
+                             const char *message) {
     if (result->status == NSPSD_INVALID)
-        return invalid_row(office, task, result->message);
+        return invalid_row(office, task, message);
     return (output_row){.result = result,
                         .ranks = task->place.ranks,
                         .seconds = result->seconds_reduce + result->seconds_iterate +
                                    result->seconds_complete,
-                        .message = result->message[0] ? result->message : NULL};
+                        .message = message};
 }
 
 static bool put_stacks(output_writer *writer, const unit *task, int64_t point, nspsd_answer *stacks,
@@ -94,7 +129,8 @@ static void store(desk *office, const unit *task, int64_t point, nspsd_answer *s
 void desk_record_results(desk *office, const unit *task, int64_t point, const nspsd_result *results,
                          nspsd_answer *stacks, const output_row *history) {
     for (int64_t i = 0; i < task->indices.count; i++) {
-        office->rows[i] = result_row(office, task, &results[i]);
+        office->rows[i] = result_row(office, task, &results[i],
+                                     spell_options(results[i].message, office->messages[i]));
         office->totals.reduce += results[i].seconds_reduce;
         office->totals.iterate += results[i].seconds_iterate;
         office->totals.complete += results[i].seconds_complete;

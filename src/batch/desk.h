@@ -5,13 +5,17 @@
 #include "batch/batch.h"
 #include "batch/unit.h"
 
+/* A message of the library, with room for dashes before the options that it names. */
+typedef char spelled_message[NSPSD_MESSAGE_SIZE + 16];
+
 typedef struct {
     batch_files files;
     batch_totals totals;
-    output_row *rows;     /* room for a bundle's */
-    nspsd_result *claims; /* likewise, for what a summary says */
-    nspsd_result missing; /* the result of an invalid problem */
-    io_error ending;      /* the first failure, or else the request to stop */
+    output_row *rows;          /* room for a bundle's */
+    spelled_message *messages; /* likewise, for the rows to point to */
+    nspsd_result *claims;      /* likewise, for what a summary says */
+    nspsd_result missing;      /* the result of an invalid problem */
+    io_error ending;           /* the first failure, or else the request to stop */
 } desk;
 
 /* Whether the run has not failed. After a failure nothing more is recorded. */
@@ -28,6 +32,10 @@ bool desk_write(desk *office, output_solve solve, output_matrix matrix, const ou
 
 /* To verify: an answer whose dual was deleted from the file is judged without it. */
 void desk_find_certificate(const desk *office, unit *task);
+
+/* To verify a run that chose its ridges: the stored one of each of the unit's solves, by point and
+ * then by index, or NaN where it cannot be read. For any other run it does nothing. */
+void desk_find_ridges(desk *office, const unit *task, double *ridges);
 
 /* Records the unit's indices at one point. `stacks` has their answers, or is NULL if those are
  * stored. `history` is NULL or a row that brings the history of a single solve. */

@@ -18,7 +18,7 @@ matrix_form feed_form(const unit *task, array_role role) {
                          .rows = array->rows,
                          .cols = array->cols,
                          .column_major = task->shape.order == ORDER_COLUMN,
-                         .replicated = role != ROLE_X && role != ROLE_B && array->cols == 1};
+                         .replicated = role_is_weight(role) && array->cols == 1};
 }
 
 void feed_allocate(feed *data, exchange *team) {
@@ -67,10 +67,11 @@ void feed_scatter(const feed *data, exchange *team, const unit *task) {
             scatter_role(data, team, task, role);
 }
 
-nspsd_problem feed_problem(const feed *data) {
+nspsd_problem problem_of(const nspsd_matrix parts[ROLE_COUNT]) {
     return (nspsd_problem){.size = sizeof(nspsd_problem),
-                           .x = data->parts[ROLE_X],
-                           .b = data->parts[ROLE_B],
-                           .sample_weights = data->parts[ROLE_SAMPLE_WEIGHTS],
-                           .row_weights = data->parts[ROLE_ROW_WEIGHTS]};
+                           .x = parts[ROLE_X],
+                           .b = parts[ROLE_B],
+                           .sample_weights = parts[ROLE_SAMPLE_WEIGHTS],
+                           .row_weights = parts[ROLE_ROW_WEIGHTS],
+                           .inputs = parts[ROLE_INPUTS]};
 }

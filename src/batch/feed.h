@@ -19,6 +19,7 @@ void feed_allocate(feed *data, exchange *team);
 void feed_scatter(const feed *data, exchange *team, const unit *task);
 void feed_free(feed *data);
 
-nspsd_problem feed_problem(const feed *data);
+/* The library's problem, from a matrix for each role. */
+nspsd_problem problem_of(const nspsd_matrix parts[ROLE_COUNT]);
 
 #endif

@@ -137,16 +137,19 @@ static bool add_files(inventory *inputs, io_error *error) {
 static output_set describe_results(const inventory *inputs, const entry *item, const job *work) {
     const problem_set *shape = &item->shape;
     const array_shape *x = &shape->arrays[ROLE_X];
+    const array_shape *u = &shape->arrays[ROLE_INPUTS];
     bool right = work->options.side == NSPSD_SIDE_RIGHT;
     int64_t n = right ? x->cols : x->rows;
     int64_t m = right ? x->rows : x->cols;
-    double entries = (double)shape->count * (double)n * (double)n;
+    int64_t p = right ? u->cols : u->rows;
+    double entries = (double)shape->count * (double)n * ((double)n + (double)p);
     return (output_set){
         .prefix = inputs->prefixes ? inputs->prefixes[item->file] : NULL,
         .path = shape->path,
         .count = shape->count,
         .n = n,
         .m = m,
+        .p = p,
         .q = nspsd_factor_order(n, m - nspsd_holdout_count(m, work->options.holdout)),
         .stacked = shape->stacked,
         .rows_only = shape->fault && (n == 0 || m == 0 || entries > MOST_BLANK_ENTRIES),
@@ -182,17 +185,23 @@ static bool lay_out(inventory *inputs, const job *work, io_error *error) {
         return io_out_of_memory(error);
     for (size_t set = 0; set < inputs->count; set++)
         inputs->sets[set] = describe_results(inputs, &inputs->entries[set], work);
-    inputs->layout = (output_layout){.sets = inputs->sets,
-                                     .set_count = inputs->count,
-                                     .points = job_point_count(work),
-                                     .swept = inputs->swept,
-                                     .swept_count = describe_sweep(inputs, work),
-                                     .factored = work->options.factored,
-                                     .certificate = work->options.certificate,
-                                     .history = work->options.history,
-                                     .holdout = work->options.holdout > 0,
-                                     .shard = request->shard,
-                                     .shards = request->shards};
+    bool driven = request->reading.names[ROLE_INPUTS] != NULL;
+    inputs->layout =
+        (output_layout){.sets = inputs->sets,
+                        .set_count = inputs->count,
+                        .points = job_point_count(work),
+                        .swept = inputs->swept,
+                        .swept_count = describe_sweep(inputs, work),
+                        .factored = work->options.factored,
+                        .certificate = work->options.certificate,
+                        .history = work->options.history,
+                        .holdout = work->options.holdout > 0,
+                        .auto_ridge = work->options.auto_ridge,
+                        .inputs = driven,
+                        .offset = work->options.offset,
+                        .inputs_right = driven && work->options.side == NSPSD_SIDE_RIGHT,
+                        .shard = request->shard,
+                        .shards = request->shards};
     output_shares(&inputs->layout, inputs->shares);
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include <nspsd/nspsd.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef enum { TASK_SOLVE, TASK_VERIFY } task_kind;
@@ -37,5 +38,9 @@ double job_axis_value(const job *work, sweep_axis axis, int64_t point);
 
 /* The solver's options at a point. */
 nspsd_options job_options_at(const job *work, int64_t point);
+
+static inline bool options_have_ridge(const nspsd_options *options) {
+    return options->auto_ridge || options->ridge > 0;
+}
 
 #endif

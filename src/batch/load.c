@@ -76,7 +76,7 @@ static bool receive_candidate(exchange *team, const unit *task, answer *candidat
 }
 
 static nspsd_error hand_over(const worker *self, const unit *task, const feed *data) {
-    nspsd_problem problem = feed_problem(data);
+    nspsd_problem problem = problem_of(data->parts);
     nspsd_options options = worker_options(self, task, task->points.first);
     if (task->kept != KEEP_NOTHING)
         return task->kept == KEEP_X ? nspsd_load_b(self->solver, &problem.b) : NSPSD_OK;

@@ -94,7 +94,7 @@ static kept_data what_is_kept(const seat *place, const unit *task) {
         return KEEP_NOTHING;
     if (place->held.index == task->indices.first)
         return KEEP_ALL;
-    return task->place.route == ROUTE_PANELS && unit_shares_x(task) ? KEEP_X : KEEP_NOTHING;
+    return task->place.route == ROUTE_PANELS && set_shares_x(&task->shape) ? KEEP_X : KEEP_NOTHING;
 }
 
 static void assign(master *boss, const unit *task) {
@@ -133,6 +133,7 @@ static void send_bundle(master *boss, const unit *task) {
 static void announce_problem(master *boss, unit *task) {
     task->kept = what_is_kept(&boss->seats[task->leader], task);
     iterate_find(&boss->office, task);
+    desk_find_ridges(&boss->office, task, &task->ridge);
     assign(boss, task);
     send_to(task->leader, task->place.ranks, TAG_ORDER, task, sizeof *task);
 }
@@ -313,17 +314,20 @@ static void run_plan(master *boss) {
 bool batch_lead(const job *work, const batch_files *files, batch_totals *totals, io_error *error) {
     master boss = {.office = {.files = *files,
                               .rows = malloc(BUNDLE_MOST_SOLVES * sizeof(output_row)),
+                              .messages = malloc(BUNDLE_MOST_SOLVES * sizeof(spelled_message)),
                               .claims = malloc(BUNDLE_MOST_SOLVES * sizeof(nspsd_result))},
                    .seats = calloc((size_t)comm_size(), sizeof(seat)),
                    .reply = malloc(BUNDLE_CAPACITY)};
     nspsd_missing_result(&boss.office.missing, sizeof boss.office.missing);
-    bool ready = boss.office.rows && boss.office.claims && boss.seats && boss.reply;
+    bool ready =
+        boss.office.rows && boss.office.messages && boss.office.claims && boss.seats && boss.reply;
     if (worker_open(&boss.self, work, ready) && ready)
         run_plan(&boss);
     else
         io_out_of_memory(&boss.office.ending);
     worker_close(&boss.self);
     free(boss.office.rows);
+    free(boss.office.messages);
     free(boss.office.claims);
     free(boss.seats);
     free(boss.reply);

@@ -7,6 +7,7 @@
 
 #include "batch/bundle.h"
 #include "batch/cost.h"
+#include "batch/stream.h"
 
 /* A bundle lasts long enough to hide its messages, and is short enough to lose in a crash. */
 static const double BUNDLE_SECONDS = 0.03;
@@ -17,6 +18,7 @@ static const double LEAST_STREAMED_BYTES = 32.0 * 1024 * 1024;
 
 enum {
     LEAST_STREAMED_RATIO = 8,
+    SUSPECT_RATIO = 8, /* of X's rows to its columns: its samples may be in its rows */
     MOST_RANKS = 1 << 24,
     /* With few solves for each rank, a slow one matters, and only one that travels alone can save
      * its iterate. The smallest problems are never slow. */
@@ -141,11 +143,14 @@ static bool refuse(const planner *self, size_t set, io_error *error) {
     if (ranks > 0)
         snprintf(remedy, sizeof remedy, "it needs a grid of %d such ranks", ranks);
     bool factors_help = !self->work->options.factored && results->q < results->n;
+    bool tall =
+        self->work->options.side == NSPSD_SIDE_LEFT && results->n / SUSPECT_RATIO >= results->m;
     return io_fail(error, IO_BAD_USAGE,
-                   "%s: %s (n = %" PRId64 ", m = %" PRId64 ") %s on %d rank%s: %s%s",
+                   "%s: %s (n = %" PRId64 ", m = %" PRId64 ") %s on %d rank%s: %s%s%s",
                    inventory_file(self->inputs, set), inventory_name(self->inputs, set, name),
                    results->n, results->m, cause, place->ranks, place->ranks == 1 ? "" : "s",
-                   factors_help ? "use --factored, which never forms A; without it, " : "", remedy);
+                   factors_help ? "use --factored, which never forms A; without it, " : "", remedy,
+                   tall ? ". X has far more rows than columns: was --side right meant?" : "");
 }
 
 /* Sorts the sets into tiers. All sub-grids have one size, so a team can take any of their sets. */
@@ -241,10 +246,10 @@ static bool should_stream(const planner *self, size_t set) {
     const problem_set *shape = inventory_set(self->inputs, set);
     const output_set *results = results_of(self, set);
     placement whole = self->made->places[set];
-    if (results->m / LEAST_STREAMED_RATIO < results->n ||
+    if (results->m / LEAST_STREAMED_RATIO < stream_order(results->n, results->p) ||
         cost_input_bytes(shape) < LEAST_STREAMED_BYTES)
         return false;
-    return shape->count == shape->arrays[ROLE_X].count || !fit(self, set, 1, &whole);
+    return shape->count == 1 || !set_shares_x(shape) || !fit(self, set, 1, &whole);
 }
 
 static void estimate(planner *self, size_t set) {

@@ -28,8 +28,8 @@ static void frame_panel(stream *flow, int64_t first) {
     int64_t count = task->m - first < flow->samples ? task->m - first : flow->samples;
     bool right = flow->team->self->work->options.side == NSPSD_SIDE_RIGHT;
     flow->panel.first_sample = first;
-    for (array_role role = 0; role <= ROLE_SAMPLE_WEIGHTS; role++) {
-        matrix_form form = feed_form(task, role);
+    for (array_role role = 0; role < ROLE_COUNT; role++) {
+        matrix_form form = role == ROLE_ROW_WEIGHTS ? (matrix_form){0} : feed_form(task, role);
         if (form.rows > 0)
             *(right || role == ROLE_SAMPLE_WEIGHTS ? &form.rows : &form.cols) = count;
         flow->panel.forms[role] = form;
@@ -57,10 +57,10 @@ static bool begin(stream *flow) {
         nspsd_options options = worker_options(self, task, task->points.first);
         frame_panel(flow, 0);
         if (own.error.kind == IO_OK)
-            worker_check(
-                self,
-                nspsd_stream_begin(self->solver, task->shape.scalar, task->n, task->m, &options),
-                &own.error);
+            worker_check(self,
+                         nspsd_stream_begin_inputs(self->solver, task->shape.scalar, task->n,
+                                                   task->answer.p, task->m, &options),
+                         &own.error);
         feed_allocate(&flow->panel, &own);
         flow->team->error = own.error;
     }
@@ -95,7 +95,7 @@ static bool pass_panel(stream *flow, int64_t number) {
     if ((!dealt || number % (ROUNDS_UNCHECKED * flow->takers) == 0) && !should_go_on(team))
         return false;
     if (exchange_is_member(&target) && team->error.kind == IO_OK) {
-        nspsd_problem panel = feed_problem(&flow->panel);
+        nspsd_problem panel = problem_of(flow->panel.parts);
         worker_check(team->self,
                      nspsd_stream_add(team->self->solver, flow->panel.first_sample, &panel),
                      &team->error);
@@ -134,7 +134,9 @@ static bool merge_factors(const stream *flow) {
 
 bool stream_samples(exchange *team, const unit *task) {
     stream flow = {
-        .team = team, .task = task, .samples = stream_panel_samples(task->shape.scalar, task->n)};
+        .team = team,
+        .task = task,
+        .samples = stream_panel_samples(task->shape.scalar, stream_order(task->n, task->answer.p))};
     int64_t panels = (task->m + flow.samples - 1) / flow.samples;
     if (task->place.route == ROUTE_DEALT) {
         flow.takers = team->size < MOST_DEALT_RANKS ? team->size : MOST_DEALT_RANKS;

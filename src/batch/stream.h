@@ -4,7 +4,12 @@
 
 #include "batch/exchange.h"
 
-/* The samples in a panel. */
+/* The order of a problem without inputs whose samples are as long: X and B have 2 n rows. */
+static inline int64_t stream_order(int64_t n, int64_t p) {
+    return n + (p + 1) / 2;
+}
+
+/* The samples in a panel, for that order. */
 int64_t stream_panel_samples(nspsd_scalar scalar, int64_t n);
 
 /* Takes all the samples into the team's solver; on ROUTE_DEALT, into the leader's. The caller ends

@@ -199,10 +199,9 @@ static void judge(effort *at, const answer *candidate) {
     worker *self = at->team.self;
     report *news = at->news;
     nspsd_options options = worker_options(self, &news->task, news->point);
-    news->verdict = (nspsd_verdict)NSPSD_VERDICT_INIT;
     deputy_start(&at->relief, self, &news->task);
     nspsd_error code =
-        nspsd_check_answer(self->solver, &options, &candidate->parts, &news->verdict);
+        worker_judge(self, options, news->task.ridge, &candidate->parts, &news->verdict);
     deputy_stop(&at->relief);
     worker_check(self, code, &at->team.error);
 }

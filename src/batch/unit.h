@@ -31,6 +31,7 @@ typedef struct {
     placement place;
     int leader;
     kept_data kept;
+    double ridge;              /* the stored one, to verify a lone solve whose ridge was chosen */
     output_iterate_info start; /* a saved iterate for the first point, if it has an order */
 } unit;
 
@@ -40,14 +41,6 @@ static inline int64_t unit_solves(const unit *task) {
 
 static inline double unit_seconds(const unit *task) {
     return task->place.seconds * (double)unit_solves(task);
-}
-
-/* Whether the problems of its set differ only in B. */
-static inline bool unit_shares_x(const unit *task) {
-    for (array_role role = 0; role < ROLE_COUNT; role++)
-        if (role != ROLE_B && task->shape.arrays[role].count > 1)
-            return false;
-    return true;
 }
 
 typedef enum {

@@ -1,5 +1,7 @@
 #include "batch/worker.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,6 +67,20 @@ nspsd_options worker_options(const worker *self, const unit *task, int64_t point
     if (options.threads == 0)
         options.threads = nspsd_suggest_threads(task->n < task->m ? task->n : task->m, work->cores);
     return options;
+}
+
+nspsd_error worker_judge(const worker *self, nspsd_options options, double ridge,
+                         const nspsd_answer *candidate, nspsd_verdict *verdict) {
+    *verdict = (nspsd_verdict)NSPSD_VERDICT_INIT;
+    if (options.auto_ridge && !(isfinite(ridge) && ridge >= 0)) {
+        snprintf(verdict->message, sizeof verdict->message,
+                 "the summary's ridge must be finite and not negative, but it is %g%s", ridge,
+                 isnan(ridge) ? " or missing" : "");
+        return NSPSD_OK;
+    }
+    options.ridge = options.auto_ridge ? ridge : options.ridge;
+    options.auto_ridge = false;
+    return nspsd_check_answer(self->solver, &options, candidate, verdict);
 }
 
 bool worker_should_stop(const worker *self, io_error *cause) {

@@ -37,6 +37,11 @@ void worker_drop_solver(worker *self);
 /* The solver's options for a unit at a point, without a monitor. */
 nspsd_options worker_options(const worker *self, const unit *task, int64_t point);
 
+/* Judges a stored answer to the loaded problem. `ridge` is the stored one, which counts only if the
+ * options leave the ridge to be chosen. */
+nspsd_error worker_judge(const worker *self, nspsd_options options, double ridge,
+                         const nspsd_answer *candidate, nspsd_verdict *verdict);
+
 /* Does what cannot wait for the solver: the master serves the others, and they listen for it.
  * It is cheap to call often. */
 halt_kind worker_tend(worker *self);

@@ -45,13 +45,14 @@ typedef struct {
     bool csv; /* report */
 
     /* How to read the input. */
-    const char *x_name, *b_name, *select, *sample_weights, *row_weights; /* NULL if not given */
-    int order;                                                           /* a storage_order */
+    const char *x_name, *b_name, *select, *inputs, *sample_weights,
+        *row_weights; /* NULL if not given */
+    int order;        /* a storage_order */
 
     /* What to solve. The lists and flags stand in for the fields of `solver` with their names. */
     nspsd_options solver;
     real_list ridge, margin, rank_tol;
-    bool factored, certificate, history;
+    bool offset, factored, certificate, history;
 
     /* Where and for how long. Zero means "chosen" or "none". */
     int mode; /* a plan_mode */

@@ -42,6 +42,8 @@ static output_attribute grid_attribute(attribute_list *list, const char *name, n
 }
 
 static output_attribute list_attribute(const char *name, const option *row, const real_list *list) {
+    if (list->is_auto)
+        return text_attribute(name, "auto");
     if (list->count == 0)
         return strcmp(row->unset, "0") == 0 ? real_attribute(name, 0) : text_attribute(name, NULL);
     if (list->count == 1)

@@ -20,11 +20,14 @@ static void list_set(const survey *run, size_t set) {
     const output_set *results = &inventory_layout(run->inputs)->sets[set];
     char name[SET_NAME_SIZE];
     char note[IO_MESSAGE_SIZE];
+    char inputs[48] = "";
+    if (results->p > 0)
+        snprintf(inputs, sizeof inputs, "; %" PRId64 " input%s", results->p, plural(results->p));
     if (shape->fault)
         snprintf(note, sizeof note, "invalid: %s", shape->fault);
     else
-        snprintf(note, sizeof note, "%s (%s)", storage_order_name((int)shape->order),
-                 shape->order_reason);
+        snprintf(note, sizeof note, "%s (%s)%s", storage_order_name((int)shape->order),
+                 shape->order_reason, inputs);
     log_result("%-24s %9" PRId64 " %8" PRId64 " %10" PRId64 "  %-8s %-9s %s",
                inventory_name(run->inputs, set, name), shape->count, results->n, results->m,
                shape->scalar == NSPSD_COMPLEX ? "complex" : "real", layout_name(shape), note);

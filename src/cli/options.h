@@ -46,7 +46,8 @@ enum {
     TRAIT_UNRECORDED = 4, /* it is no attribute of the output */
     TRAIT_POSITIVE = 8,   /* no number is negative, and this one is not 0 either */
     TRAIT_SMALL = 16,     /* it must fit an int with room to spare */
-    TRAIT_FRACTION = 32   /* it is below 1 */
+    TRAIT_FRACTION = 32,  /* it is below 1 */
+    TRAIT_AUTO = 64       /* the word auto may stand for the list */
 };
 
 typedef struct {

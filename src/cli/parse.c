@@ -73,6 +73,13 @@ static const char *parse_number(const option *row, const char *text, double *val
 }
 
 static const char *parse_list(const option *row, const char *text, real_list *list) {
+    if (row->traits & TRAIT_AUTO && strstr(text, "auto")) {
+        if (strcmp(text, "auto") != 0)
+            return "either numbers or auto alone";
+        free(list->values);
+        *list = (real_list){.is_auto = true};
+        return NULL;
+    }
     const char *expected = parse_real_list(text, list);
     for (int64_t i = 0; !expected && i < list->count; i++)
         expected = check_range(row, list->values[i]);

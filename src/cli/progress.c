@@ -147,7 +147,7 @@ static void show_verdict(void *context, output_solve solve, const nspsd_verdict 
 void warn_of_noise(const output_tally *tally) {
     if (tally->noisy > 0)
         log_info("warning: %" PRId64 " answer%s mostly noise, as X barely excites some directions; "
-                 "add a --ridge. The summary's column noisy marks %s",
+                 "try --ridge auto. The summary's column noisy marks %s",
                  tally->noisy, tally->noisy == 1 ? " is" : "s are",
                  tally->noisy == 1 ? "it" : "them");
 }

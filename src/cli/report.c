@@ -61,6 +61,7 @@ static const column_style STYLES[] = {
     {"relative_residual", .heading = "relative"},
     {"condition", .digits = 3},
     {"gap", .digits = 3},
+    {"norm", .digits = 3},
     {"seconds", .digits = 3},
     {"objective", .hidden = true},
     {"noisy", .hidden = true},
@@ -91,10 +92,11 @@ static const char *cell_text(char text[CELL_SIZE], const summary_table *table, s
     summary_cell cell = summary_at(table, c, row);
     if (column_at(c)->kind == OUTPUT_TEXT)
         return text_escape(text, CELL_SIZE, cell.text);
-    if (column_at(c)->kind == OUTPUT_INTEGER)
-        snprintf(text, CELL_SIZE, "%" PRId64, cell.integer);
-    else if (isnan(cell.real))
+    bool is_integer = column_at(c)->kind == OUTPUT_INTEGER;
+    if (is_integer ? cell.integer < 0 : isnan(cell.real))
         return "-";
+    if (is_integer)
+        snprintf(text, CELL_SIZE, "%" PRId64, cell.integer);
     else
         snprintf(text, CELL_SIZE, "%.*g", digits, cell.real);
     return text;

@@ -24,6 +24,8 @@ static job make_job(const arguments *args, task_kind task, int cores) {
                 .cores = cores,
                 .wall_time = args->wall_time,
                 .interrupted = stop_signal()};
+    work.options.auto_ridge = args->ridge.is_auto;
+    work.options.offset = args->offset;
     work.options.factored = args->factored;
     work.options.certificate = args->certificate;
     work.options.history = args->history && task == TASK_SOLVE;
@@ -42,7 +44,7 @@ static bool check_job(const job *work, const arguments *args, io_error *error) {
         const char *fault = nspsd_options_fault(&options);
         if (fault)
             return io_fail(error, IO_BAD_USAGE, "%s", fault);
-        if (options.factored && options.ridge > 0 && args->row_weights)
+        if (options.factored && options_have_ridge(&options) && args->row_weights)
             return io_fail(error, IO_BAD_USAGE,
                            "--factored cannot go with both --ridge and --row-weights");
     }
@@ -92,7 +94,8 @@ bool survey_list(survey *run, const arguments *args, io_error *error) {
                                  .reading = {.names = {[ROLE_X] = args->x_name,
                                                        [ROLE_B] = args->b_name,
                                                        [ROLE_SAMPLE_WEIGHTS] = args->sample_weights,
-                                                       [ROLE_ROW_WEIGHTS] = args->row_weights},
+                                                       [ROLE_ROW_WEIGHTS] = args->row_weights,
+                                                       [ROLE_INPUTS] = args->inputs},
                                              .select = args->select,
                                              .order = (storage_order)args->order,
                                              .side = args->solver.side},

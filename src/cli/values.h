@@ -4,6 +4,7 @@
 #ifndef NSPSD_CLI_VALUES_H
 #define NSPSD_CLI_VALUES_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* "42", "-3", "1e6". */
@@ -24,6 +25,7 @@ const char *parse_pair(const char *text, char separator, int64_t *first, int64_t
 typedef struct {
     double *values; /* the owner frees it */
     int64_t count;
+    bool is_auto; /* in place of any values */
 } real_list;
 
 /* "0.1", "0,1e-3,1", or "log:FROM:TO:COUNT" with exact ends. Frees the list's earlier values, so

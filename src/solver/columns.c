@@ -27,7 +27,7 @@ static const nspsd_column COLUMNS[] = {
     {MEMBER(objective, REAL), .missing = NAN, .in_summary = 1, .meaning = "the quantity minimised"},
     {MEMBER(gap, REAL), .missing = NAN, .in_summary = 1,
      .meaning = "a proven bound on the objective minus its infimum"},
-    {MEMBER(ridge, REAL), .missing = NAN, .meaning = "the ridge that was used"},
+    {MEMBER(ridge, REAL), .missing = NAN, .in_summary = 1, .meaning = "the ridge that was used"},
     {MEMBER(norm, REAL), .missing = NAN, .in_summary = 1, .meaning = "|A|"},
     {MEMBER(hermitian_rank, INTEGER), .missing = -1, .in_summary = 1,
      .meaning = "the rank of A + A*"},

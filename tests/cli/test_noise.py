@@ -20,8 +20,8 @@ def test_one_line_counts_the_noisy_answers(nspsd, tmp_path, rng):
     merged = nspsd("merge", "-o", "merged.h5", "0.h5", "1.h5")
     for run, name in (solved, "out.h5"), (merged, "merged.h5"):
         (line,) = warnings_of(run)
-        assert "2 answers" in line and "--ridge" in line
+        assert "2 answers" in line and "--ridge auto" in line
         summary = read_summary(tmp_path / name)
         assert list(summary["noisy"]) == [1, 0, 1]
-        assert ["ridge" in message for message in summary["message"]] == [True, False, True]
+        assert [" --ridge auto" in text for text in summary["message"]] == [True, False, True]
     assert not warnings_of(nspsd(*SOLVE, "--ridge", "1e-3", "--force"))

@@ -22,7 +22,7 @@ def decode(array):
 class ProblemSet:
     def __init__(self, fields):
         self.__dict__.update(fields)
-        self.X, self.B, self.samples, self.rows = map(decode, fields["arrays"])
+        self.X, self.B, self.samples, self.rows, self.U = map(decode, fields["arrays"])
 
     def assert_holds(self, X, B):
         """X and B are matrices or stacks, as the file's author saw them."""

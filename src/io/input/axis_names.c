@@ -94,22 +94,36 @@ bool axis_names_match(const catalog_entry *entry, const named_array arrays[ROLE_
            axis_name_is_same(name, name_along(entry, arrays, ROLE_B, along));
 }
 
+/* Refuses the array's axis `own` if X or B has it elsewhere than along `applied`. */
+static bool check_axis(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
+                       array_role role, direction own, direction applied, io_error *fault) {
+    const array_info *info = &arrays[role].info;
+    int axis = stored_axis(&entry->places[role], own);
+    const char *name = info->axis_names[axis];
+    if (info->dims[axis] == 1 || axis_names_match(entry, arrays, applied, name))
+        return true;
+    for (direction meant = 0; meant < DIRECTIONS; meant++)
+        if (axis_names_match(entry, arrays, meant, name))
+            return io_fail(fault, IO_BAD_DATA,
+                           "%s would have its axis '%s' applied to the %s, but that axis "
+                           "counts the %s; transpose it, or check --side and --order",
+                           arrays[role].name, name, DIRECTION_NAMES[applied],
+                           DIRECTION_NAMES[meant]);
+    return true;
+}
+
 bool axis_names_check_weights(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
                               array_role role, direction along, io_error *fault) {
-    const array_info *info = &arrays[role].info;
-    for (direction own = 0; own < DIRECTIONS; own++) {
-        int axis = stored_axis(&entry->places[role], own);
-        const char *name = info->axis_names[axis];
-        direction applied = own == ALONG_STACK ? ALONG_STACK : along;
-        if (info->dims[axis] == 1 || axis_names_match(entry, arrays, applied, name))
-            continue;
-        for (direction meant = 0; meant < DIRECTIONS; meant++)
-            if (axis_names_match(entry, arrays, meant, name))
-                return io_fail(fault, IO_BAD_DATA,
-                               "%s would have its axis '%s' applied to the %s, but that axis "
-                               "counts the %s; transpose it, or check --side and --order",
-                               arrays[role].name, name, DIRECTION_NAMES[applied],
-                               DIRECTION_NAMES[meant]);
-    }
+    for (direction own = 0; own < DIRECTIONS; own++)
+        if (!check_axis(entry, arrays, role, own, own == ALONG_STACK ? own : along, fault))
+            return false;
+    return true;
+}
+
+bool axis_names_check_inputs(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
+                             io_error *fault) {
+    for (direction own = 0; own < DIRECTIONS; own++)
+        if (!check_axis(entry, arrays, ROLE_INPUTS, own, own, fault))
+            return false;
     return true;
 }

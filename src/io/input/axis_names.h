@@ -18,6 +18,10 @@ bool axis_names_check_pair(const catalog_entry *entry, const named_array arrays[
 bool axis_names_check_weights(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
                               array_role role, direction along, io_error *fault);
 
+/* Likewise for inputs, whose axes lie as those of X do. */
+bool axis_names_check_inputs(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
+                             io_error *fault);
+
 /* Whether X or B gives this name to that axis. */
 bool axis_names_match(const catalog_entry *entry, const named_array arrays[ROLE_COUNT],
                       direction along, const char *name);

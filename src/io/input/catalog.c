@@ -75,7 +75,8 @@ static void find_files(catalog *sets, const candidate *from) {
     sets->files->depth--;
 }
 
-/* Unreadable weights still leave the shapes of X and B, so that each problem gets its row. */
+/* Unreadable weights or inputs still leave the shapes of X and B, so that each problem gets its
+ * row. */
 static bool pose(catalog *sets, catalog_entry *entry, const candidate arrays[ROLE_COUNT],
                  const source_options *options, io_error *fault) {
     named_array described[ROLE_COUNT] = {0};

@@ -142,6 +142,42 @@ static bool place_weights(catalog_entry *entry, const named_array arrays[ROLE_CO
     return axis_names_check_weights(entry, arrays, role, along, fault) && fits;
 }
 
+static bool check_inputs(const problem_set *set, const named_array *inputs, bool left,
+                         io_error *fault) {
+    const array_shape *x = &set->arrays[ROLE_X];
+    const array_shape *u = &set->arrays[ROLE_INPUTS];
+    int64_t m = left ? x->cols : x->rows;
+    char text[SHAPE_TEXT_SIZE];
+    shape_text(&inputs->info, set->order, text);
+    if ((left ? u->cols : u->rows) != m)
+        return io_fail(fault, IO_BAD_DATA,
+                       "%s is %s, but inputs must have a %s for each of the %" PRId64 " samples%s",
+                       inputs->name, text, left ? "column" : "row", m,
+                       (left ? u->rows : u->cols) == m ? "; transpose it" : "");
+    return u->count == 1 || u->count == set->count ||
+           io_fail(fault, IO_BAD_DATA,
+                   "%s is %s, but inputs must be one matrix, or one for each of the %" PRId64
+                   " problems",
+                   inputs->name, text, set->count);
+}
+
+/* A 1-D array is one input. Inputs that do not fit count as none, so they give G no shape. */
+static bool place_inputs(catalog_entry *entry, const named_array arrays[ROLE_COUNT], bool left,
+                         io_error *fault) {
+    const named_array *inputs = &arrays[ROLE_INPUTS];
+    if (!inputs->name)
+        return true;
+    if (inputs->info.rank < 2 && left)
+        place(entry, ROLE_INPUTS, &inputs->info, 0, 1);
+    else
+        place_matrices(entry, ROLE_INPUTS, &inputs->info);
+    if (axis_names_check_inputs(entry, arrays, fault) &&
+        check_inputs(&entry->set, inputs, left, fault))
+        return true;
+    entry->set.arrays[ROLE_INPUTS] = (array_shape){0};
+    return false;
+}
+
 bool shapes_arrange(catalog_entry *entry, const named_array arrays[ROLE_COUNT],
                     const source_options *options, io_error *fault) {
     problem_set *set = &entry->set;
@@ -158,6 +194,7 @@ bool shapes_arrange(catalog_entry *entry, const named_array arrays[ROLE_COUNT],
             return false;
     bool left = options->side == NSPSD_SIDE_LEFT;
     return axis_names_check_pair(entry, arrays, fault) && check_pair(set, x, b, fault) &&
+           place_inputs(entry, arrays, left, fault) &&
            place_weights(entry, arrays, ROLE_SAMPLE_WEIGHTS, left ? ALONG_COLUMNS : ALONG_ROWS,
                          fault) &&
            place_weights(entry, arrays, ROLE_ROW_WEIGHTS, left ? ALONG_ROWS : ALONG_COLUMNS, fault);

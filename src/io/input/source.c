@@ -182,12 +182,12 @@ static bool read_block(source *input, const catalog_entry *entry, array_role rol
     return from && missing_read(from, &entry->places[role], mask, to, error);
 }
 
-/* Reads a block of X or B again, after a failure that its weights may excuse. */
+/* Reads a block of samples again, after a failure that its weights may excuse. */
 static bool read_masked(source *input, const catalog_entry *entry, array_role role, const block *to,
                         io_error *error) {
     const array_place *place = &entry->places[role];
     int64_t vectors = entry->set.arrays[ROLE_SAMPLE_WEIGHTS].count;
-    if (error->kind != IO_BAD_DATA || role > ROLE_B || vectors == 0)
+    if (error->kind != IO_BAD_DATA || role_is_weight(role) || vectors == 0)
         return false;
     sample_mask mask = {.axis = input->side == NSPSD_SIDE_LEFT ? place->col_axis : place->row_axis};
     if (vectors > entry->set.arrays[role].count)

@@ -17,14 +17,26 @@ typedef enum { ORDER_AUTO, ORDER_ROW, ORDER_COLUMN } storage_order;
 /* "auto", "row" or "column"; NULL for any other value. */
 const char *storage_order_name(int order);
 
-typedef enum { ROLE_X, ROLE_B, ROLE_SAMPLE_WEIGHTS, ROLE_ROW_WEIGHTS, ROLE_COUNT } array_role;
+typedef enum {
+    ROLE_X,
+    ROLE_B,
+    ROLE_SAMPLE_WEIGHTS,
+    ROLE_ROW_WEIGHTS,
+    ROLE_INPUTS,
+    ROLE_COUNT
+} array_role;
+
+/* The other arrays have a column for each sample, or a row on the right. */
+static inline bool role_is_weight(array_role role) {
+    return role == ROLE_SAMPLE_WEIGHTS || role == ROLE_ROW_WEIGHTS;
+}
 
 /* All zeros gives the defaults. The strings must outlive the source. */
 typedef struct {
-    const char *names[ROLE_COUNT]; /* NULL: X or x, B or b, and no weights */
+    const char *names[ROLE_COUNT]; /* NULL: X or x, B or b, and none of the others */
     const char *select;            /* a glob for the sets' paths; NULL for all */
     storage_order order;
-    nspsd_side side; /* tells which of X's axes each kind of weight must match */
+    nspsd_side side; /* tells which of X's axes weights and inputs must match */
 } source_options;
 
 /* `count` matrices of rows x cols. Vectors of weights have one column. */
@@ -48,6 +60,14 @@ typedef struct {
     const char *order_reason;          /* "written by MATLAB", "no mark of the writer", ... */
     const char *real_name, *imag_name; /* the members of a complex number; static, never NULL */
 } problem_set;
+
+/* Whether its problems differ only in B. */
+static inline bool set_shares_x(const problem_set *set) {
+    for (array_role role = 0; role < ROLE_COUNT; role++)
+        if (role != ROLE_B && set->arrays[role].count > 1)
+            return false;
+    return true;
+}
 
 /* Matrices first .. first + count - 1 of a stack, and the same rectangle of each. */
 typedef struct {

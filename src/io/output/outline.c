@@ -36,7 +36,7 @@ static bool is_form_of(const char *component, const char *word) {
 }
 
 static bool is_result_name(const outline *index, const char *component) {
-    answer_shape any = answer_shape_in(index->layout, index->layout->sets);
+    answer_shape any = answer_shape_in(index->layout, &(output_set){.p = index->layout->inputs});
     for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
         if (answer_has(any, matrix) && is_form_of(component, matrix_name(matrix)))
             return true;
@@ -136,9 +136,10 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
 uint64_t outline_fingerprint(const outline *index) {
     const output_layout *layout = index->layout;
     char facts[160];
-    snprintf(facts, sizeof facts, "%lld %zu %d%d%d%s", (long long)layout->points,
+    snprintf(facts, sizeof facts, "%lld %zu %d%d%d%s%s%s", (long long)layout->points,
              layout->swept_count, layout->factored, layout->history, layout->holdout,
-             layout->certificate ? " dual" : "");
+             layout->certificate ? " dual" : "", layout->offset ? " offset" : "",
+             layout->inputs_right ? " right" : "");
     uint64_t hash = hash_text(0xcbf29ce484222325U, facts);
     for (size_t s = 0; s < index->count; s++) {
         const output_set *set = &layout->sets[s];
@@ -146,6 +147,8 @@ uint64_t outline_fingerprint(const outline *index) {
                  (long long)set->n, (long long)set->m, (long long)(layout->factored ? set->q : 0),
                  set->stacked, set->rows_only, set->column_major, (int)set->scalar);
         hash = hash_text(hash_text(hash, index->entries[s].path), facts);
+        snprintf(facts, sizeof facts, "%lld inputs", (long long)set->p);
+        hash = set->p > 0 ? hash_text(hash, facts) : hash;
     }
     return hash;
 }
@@ -218,7 +221,9 @@ dataset_shape outline_coordinates(const outline *index, output_solve solve) {
 dataset_shape outline_matrix_shape(const outline *index, const outline_entry *entry,
                                    output_matrix matrix) {
     stored_matrix stored = matrix_as_stored(entry, matrix);
-    return shape_with(shape_with(outline_axes(index, entry), stored.lines), stored.length);
+    dataset_shape axes = outline_axes(index, entry);
+    return matrix_is_vector(matrix) ? shape_with(axes, stored.lines * stored.length)
+                                    : shape_with(shape_with(axes, stored.lines), stored.length);
 }
 
 char *entry_dataset_path(const outline_entry *entry, const char *name) {

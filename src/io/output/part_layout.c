@@ -7,8 +7,17 @@
 
 #define SETS_ATTRIBUTE "sets"
 
-enum { FLAGS = 4 };
-static const char *const FLAG_NAMES[FLAGS] = {"factored", "history", "holdout", "certificate"};
+#define FLAG(member)                                                                               \
+    { #member, offsetof(output_layout, member) }
+
+/* A part from an earlier release lacks some, and some members of a set: those are 0. */
+static const struct {
+    const char *name;
+    size_t offset;
+} LAYOUT_FLAGS[] = {FLAG(factored),   FLAG(history), FLAG(holdout), FLAG(certificate),
+                    FLAG(auto_ridge), FLAG(inputs),  FLAG(offset),  FLAG(inputs_right)};
+
+enum { FLAGS = sizeof LAYOUT_FLAGS / sizeof *LAYOUT_FLAGS };
 
 static_assert(sizeof(bool) == 1 && sizeof(nspsd_scalar) == sizeof(int), "see set_type()");
 
@@ -19,6 +28,7 @@ static hid_t set_type(void) {
     H5Tinsert(type, "count", offsetof(output_set, count), H5T_NATIVE_INT64);
     H5Tinsert(type, "n", offsetof(output_set, n), H5T_NATIVE_INT64);
     H5Tinsert(type, "m", offsetof(output_set, m), H5T_NATIVE_INT64);
+    H5Tinsert(type, "p", offsetof(output_set, p), H5T_NATIVE_INT64);
     H5Tinsert(type, "q", offsetof(output_set, q), H5T_NATIVE_INT64);
     H5Tinsert(type, "stacked", offsetof(output_set, stacked), H5T_NATIVE_UINT8);
     H5Tinsert(type, "rows_only", offsetof(output_set, rows_only), H5T_NATIVE_UINT8);
@@ -41,13 +51,13 @@ static bool write_sets(hid_t group, const output_layout *layout) {
 }
 
 bool part_layout_write(hid_t file, const output_layout *layout) {
-    const bool flags[FLAGS] = {layout->factored, layout->history, layout->holdout,
-                               layout->certificate};
     output_attribute facts[FLAGS + MOST_COLUMNS];
     size_t count = 0;
     for (; count < FLAGS; count++)
-        facts[count] = (output_attribute){
-            .name = FLAG_NAMES[count], .kind = OUTPUT_INTEGER, .integer = flags[count]};
+        facts[count] =
+            (output_attribute){.name = LAYOUT_FLAGS[count].name,
+                               .kind = OUTPUT_INTEGER,
+                               .integer = *((const bool *)layout + LAYOUT_FLAGS[count].offset)};
     for (size_t i = 0; i < layout->swept_count; i++)
         facts[count++] = (output_attribute){.name = layout->swept[i].name,
                                             .kind = OUTPUT_REALS,
@@ -78,11 +88,9 @@ static bool read_sets(part_layout *part, hid_t group) {
 
 static bool take_facts(part_layout *part) {
     output_layout *layout = &part->layout;
-    bool *const flags[FLAGS] = {&layout->factored, &layout->history, &layout->holdout,
-                                &layout->certificate};
     for (int i = 0; i < FLAGS; i++) {
-        const output_attribute *flag = attribute_find(&part->facts, FLAG_NAMES[i]);
-        *flags[i] = flag && flag->integer != 0;
+        const output_attribute *flag = attribute_find(&part->facts, LAYOUT_FLAGS[i].name);
+        *((bool *)layout + LAYOUT_FLAGS[i].offset) = flag && flag->integer != 0;
     }
     layout->points = 1;
     layout->swept = part->swept;

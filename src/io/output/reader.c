@@ -208,8 +208,13 @@ static bool read_block(const transfer *how, stored_block block, void *dense, io_
     dataset_shape size = {start.rank, {1, 1}};
     if (open->entry->set->stacked)
         size.dims[size.rank - 1] = (hsize_t)block.matrices.count;
-    start = shape_with(shape_with(start, block.lines.first), block.scalars.first);
-    size = shape_with(shape_with(size, block.lines.count), block.scalars.count);
+    if (matrix_is_vector(place->matrix)) { /* one line, or lines of one scalar */
+        start = shape_with(start, block.lines.first + block.scalars.first);
+        size = shape_with(size, block.lines.count * block.scalars.count);
+    } else {
+        start = shape_with(shape_with(start, block.lines.first), block.scalars.first);
+        size = shape_with(shape_with(size, block.lines.count), block.scalars.count);
+    }
 
     hid_t memory = H5Screate_simple(size.rank, size.dims, NULL);
     hid_t space = H5Dget_space(open->dataset);

@@ -75,8 +75,9 @@ static const double *swept_values(const output_layout *layout, const char *name)
 }
 
 static bool is_written(const output_layout *layout, const column_info *info) {
-    if (info->source == FROM_SWEEP)
-        return swept_values(layout, info->name) != NULL;
+    if (info->is_option)
+        return swept_values(layout, info->name) ||
+               (layout->auto_ridge && strcmp(info->name, "ridge") == 0);
     return layout->holdout || strcmp(info->name, "holdout_residual") != 0;
 }
 

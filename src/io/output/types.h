@@ -21,11 +21,12 @@ typedef struct {
     const char *path;   /* the group in the input: "/" or "/a/b" */
     int64_t count;      /* K; 1 for a single problem */
     int64_t n, m;
-    int64_t q;                         /* the order of M, if the run is factored */
-    bool stacked;                      /* the answers have an axis of length K */
-    bool rows_only;                    /* no matrices at all: the input was unusable */
-    bool column_major;                 /* the order of the input, and so of the answers */
-    nspsd_scalar scalar;               /* of the answers */
+    int64_t p;           /* the number of inputs; 0 if there are none, or they are unusable */
+    int64_t q;           /* the order of M, if the run is factored */
+    bool stacked;        /* the answers have an axis of length K */
+    bool rows_only;      /* no matrices at all: the input was unusable */
+    bool column_major;   /* the order of the input, and so of the answers */
+    nspsd_scalar scalar; /* of the answers */
     const char *real_name, *imag_name; /* complex members; NULL for "r" and "i" */
 } output_set;
 
@@ -40,7 +41,8 @@ typedef struct {
     int64_t points;            /* 1 without a sweep */
     const output_swept *swept; /* answers have a leading axis of points if there is any */
     size_t swept_count;
-    bool factored, certificate, history, holdout;
+    bool factored, certificate, history, holdout, auto_ridge, inputs, offset;
+    bool inputs_right;     /* there are inputs, and the side is right: G is p x n */
     int64_t shard, shards; /* part `shard` of `shards`, from 0; shards = 0 for a whole run */
 } output_layout;
 

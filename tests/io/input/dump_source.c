@@ -122,10 +122,10 @@ static void print_set(source *input, size_t index) {
 }
 
 static source_options read_options(void) {
-    source_options options = {
-        .names = {setting("x"), setting("b"), setting("samples"), setting("rows")},
-        .select = setting("select"),
-        .side = setting("side") ? NSPSD_SIDE_RIGHT : NSPSD_SIDE_LEFT};
+    source_options options = {.names = {setting("x"), setting("b"), setting("samples"),
+                                        setting("rows"), setting("inputs")},
+                              .select = setting("select"),
+                              .side = setting("side") ? NSPSD_SIDE_RIGHT : NSPSD_SIDE_LEFT};
     const char *order = setting("order");
     for (int i = 0; order && storage_order_name(i); i++)
         if (strcmp(order, storage_order_name(i)) == 0)

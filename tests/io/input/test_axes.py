@@ -85,3 +85,10 @@ def test_axes_that_agree_are_read(named, X, B, weights):
 def test_names_tell_a_diagonal_for_each_problem_from_a_matrix(named):
     found = named("state time", "case state time", rows="case state")
     np.testing.assert_array_equal(found.rows, values(["case", "state"])[..., None], strict=True)
+
+
+def test_inputs_have_their_samples_along_the_axis_of_x(named):
+    assert not named("state time", "state time", inputs="force time").fault
+    assert not named("state time", "state time", inputs="time").fault
+    assert "'time'" in named("state time", "state time", inputs="time force").fault
+    assert "'run'" in named("run state time", "run state time", inputs="run time").fault

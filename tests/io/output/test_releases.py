@@ -49,6 +49,9 @@ def test_the_result_is_reported_and_verified(nspsd, tmp_path):
 def test_the_parts_merge(nspsd, tmp_path):
     nspsd("merge", "-o", "merged.h5", "part0.h5", "part1.h5", code=1)
     assert_solved(tmp_path, "merged.h5")
+    summary = read_summary(tmp_path / "merged.h5")
+    assert np.isnan([summary["norm"], summary["free_residual"]]).all()
+    assert (summary["hermitian_rank"] == -1).all() and "ridge" not in summary
 
 
 def test_an_old_part_merges_with_a_new_one(nspsd, tmp_path):
