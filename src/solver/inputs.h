@@ -6,6 +6,9 @@
 
 #include "linalg/ops.h"
 
+/* Of what the inputs explain, this much counts in the |B| that tolerances refer to. */
+static const double INPUTS_EXPLAINED_SHARE = 0.01;
+
 /* Here U has its sample weights, and rows of norm 1, so that their units do not matter. */
 typedef struct {
     int given; /* p */

@@ -6,8 +6,7 @@
 #include "solver/methods.h"
 #include "solver/structures.h"
 
-static const double LEAST_SIGMA = 1e-100;   /* relative; keeps squares and weights in range */
-static const double EXPLAINED_SHARE = 0.01; /* of what the inputs explain, that counts in |B| */
+static const double LEAST_SIGMA = 1e-100; /* relative; keeps squares and weights in range */
 
 Reducer reducer_new(Space *space) {
     return (Reducer){.basis = basis_new(space), .weighted.basis = basis_new(space)};
@@ -254,7 +253,7 @@ Reduced reduce(Pool *pool, Reducer *reducer, const Data *data, const nspsd_optio
               diagonal ? apply_model(pool, &reduced, basis, options)
                        : apply_weighted_model(pool, &reduced, reducer, &data->l, options));
     double b_norm = fmax(reducer->b_norm, hypot(la_norm(reduced.g), unreached));
-    b_norm = hypot(b_norm, EXPLAINED_SHARE * reducer->b_explained.norm);
+    b_norm = hypot(b_norm, INPUTS_EXPLAINED_SHARE * reducer->b_explained.norm);
     if (!isfinite(b_norm))
         la_fail(pool->space, NSPSD_ERROR_DATA, "the data overflow: rescale X, B or the margin");
     if (!la_failed(pool->space))

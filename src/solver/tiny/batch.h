@@ -8,6 +8,7 @@
 enum { MEMORY = 4 };                            /* of Anderson acceleration */
 enum { NEWTON_BLOCKS = 6, NEWTON_SQUARES = 4 }; /* the least-norm completion's scratch */
 enum { PRODUCTS_BETWEEN_POLLS = 20000 };
+static const double WIDEST_SQUARE = 1e100; /* of |X| and |B|; rotations form fourth powers */
 
 typedef struct {
     const TinyTask *task;
@@ -17,11 +18,18 @@ typedef struct {
     int products; /* of reals, since the last poll */
     Mask good;    /* the lanes that are not left to the general path */
 
-    Entry *x, *b;         /* n x m as given, row by row */
+    Entry *x, *b;         /* as given, row by row; U and a row of ones follow X */
     Entry *weights;       /* m */
     Entry *fit_x, *fit_b; /* the fitted samples, weighted, row by row; the reduction uses them up */
+    Entry *driven_x, *driven_b; /* n x p: their parts along the inputs */
+    Real *input_scales;         /* p */
+    struct {
+        Real x, b;
+    } whole; /* the squares of the fitted samples, with those parts */
 
-    Entry *u, *c;               /* n x n */
+    Real ridge;
+    Mask unridged; /* the lanes that chose no ridge, and so need a core of lower order */
+    Entry *u, *c;  /* n x n */
     Real *sigma, *inverse_root; /* sigma, and its power -1/2 */
     Real x_scale, b_scale;      /* sigma is over the first, and C over the second */
     struct {
@@ -39,8 +47,11 @@ typedef struct {
     Real *eigenvalues;
     Entry *f;              /* the answer Y = F F* */
     Entry *z, *e, *newton; /* the completion's: two of n - r by r, and scratch */
-    Real value, gap, iterations;
-    Entry *a, *spare[2]; /* n x n */
+    Real value, gap, iterations, y_rank;
+    Real zero_value,
+        free_value;  /* the value of Y = 0, and the offset without the structure's part */
+    Entry *a, *free; /* n x (n + p): [A G c], and the same without the constraint */
+    Entry *spare[2]; /* n x n */
 } Batch;
 
 typedef struct {
@@ -56,23 +67,28 @@ static inline void *take(Arena *arena, int reals) {
 }
 
 /* Sets the shapes, and gives each array its place in the arena. */
-static inline void lay_out(Batch *batch, const TinyTask *task, Arena *arena) {
+static inline void lay_out(Batch *batch, const TinyTask *task, bool with_ridge, Arena *arena) {
     int n = task->n;
     batch->task = task;
     batch->n = n;
-    batch->rank = task->fitted < n ? task->fitted : n;
-    int r = batch->r = task->options->ridge > 0 ? n : batch->rank;
+    batch->rank = tiny_rank(task);
+    int r = batch->r = with_ridge ? n : batch->rank;
     batch->products = 0;
     batch->psd = task->hermitian;
     int data = TINY_WIDTH * n * task->m;
+    int inputs = TINY_WIDTH * task->p * task->m;
+    int gains = TINY_WIDTH * n * task->p;
     int matrix = TINY_WIDTH * n * n;
     int packed = packed_length(r);
     int block = TINY_WIDTH * (n - r) * r;
-    batch->x = take(arena, data);
+    batch->x = take(arena, data + inputs);
     batch->b = take(arena, data);
     batch->weights = take(arena, TINY_WIDTH * task->m);
-    batch->fit_x = take(arena, data);
+    batch->fit_x = take(arena, data + inputs);
     batch->fit_b = take(arena, data);
+    batch->driven_x = take(arena, gains);
+    batch->driven_b = take(arena, gains);
+    batch->input_scales = take(arena, task->p);
     batch->u = take(arena, matrix);
     batch->c = take(arena, matrix);
     batch->sigma = take(arena, n);
@@ -94,7 +110,8 @@ static inline void lay_out(Batch *batch, const TinyTask *task, Arena *arena) {
     batch->z = take(arena, block);
     batch->e = take(arena, block);
     batch->newton = take(arena, r < n ? NEWTON_BLOCKS * block + NEWTON_SQUARES * matrix : 0);
-    batch->a = take(arena, matrix);
+    batch->a = take(arena, matrix + gains);
+    batch->free = take(arena, matrix + gains);
     batch->spare[0] = take(arena, matrix);
     batch->spare[1] = take(arena, matrix);
 }
@@ -107,6 +124,11 @@ static inline void spend(Batch *batch, int products) {
     batch->products = 0;
     if (!batch->task->may_continue(batch->task->context))
         batch->good = NOWHERE;
+}
+
+/* False for NaN too. */
+static inline Mask is_well_scaled(Real sum_of_squares) {
+    return (sum_of_squares > 1 / WIDEST_SQUARE) & (sum_of_squares < WIDEST_SQUARE);
 }
 
 static inline bool is_weighted(const TinyTask *task) {

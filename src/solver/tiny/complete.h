@@ -97,39 +97,60 @@ static inline void form_a(Batch *batch) {
 }
 
 typedef struct {
-    Real plain, weighted; /* of A X - B */
+    Real plain, weighted; /* of A X + G U + c - B */
     Real b;
 } Squares;
 
 /* Over the samples from `first` up to `end`. */
-static inline Squares misfit(Batch *batch, int first, int end) {
+static inline Squares misfit(Batch *batch, const Entry *model, int first, int end) {
     int n = batch->n;
     int m = batch->task->m;
+    int columns = n + batch->task->p;
     Squares sums = {0};
     for (int j = first; j < end; j++) {
         Real column = ZERO;
         for (int i = 0; i < n; i++) {
             Entry miss = negative(batch->b[i * m + j]);
             sums.b += square(miss);
-            for (int k = 0; k < n; k++)
-                miss = add_product(miss, batch->a[k * n + i], batch->x[k * m + j]);
+            for (int k = 0; k < columns; k++)
+                miss = add_product(miss, model[k * n + i], batch->x[k * m + j]);
             column += square(miss);
         }
-        spend(batch, n * n);
+        spend(batch, n * columns);
         sums.plain += column;
         sums.weighted += is_weighted(batch->task) ? batch->weights[j].re * column : column;
     }
     return sums;
 }
 
+/* The squares of the residual without the constraint. Without weights, the spectrum has them. */
+static inline Real free_misfit(Batch *batch) {
+    if (is_weighted(batch->task)) {
+        fit_inputs(batch, batch->free);
+        return misfit(batch, batch->free, 0, batch->task->fitted).plain;
+    }
+    Real sum = batch->spectrum.unreached;
+    for (int j = 0; any(batch->ridge > 0) && j < batch->rank; j++) {
+        Real share = batch->ridge / (batch->spectrum.squares[j] + batch->ridge);
+        sum += share * share * batch->spectrum.energy[j];
+    }
+    return sum;
+}
+
 /* The lanes where A's own objective is, to rounding, the one that the core has certified, and no
  * worse than that of A = margin I. */
-static inline Mask keeps_promise(const Batch *batch, Real objective, Real a_squares) {
+static inline Mask keeps_promise(const Batch *batch, Real objective, Real a_squares,
+                                 Real g_squares) {
     double slack = 1 + batch->task->options->tol / 8;
     Real promised = batch->b_scale * root((batch->value + batch->offset) * slack + NEGLIGIBLE);
     Real rounding = 2 * DBL_EPSILON * (root(a_squares) * batch->x_scale + 4 * batch->b_scale);
-    return (root(objective) <= promised + rounding) &
-           (objective <= batch->baseline * (1 + 32 * DBL_EPSILON));
+    Real ceiling = batch->baseline * (1 + 32 * DBL_EPSILON);
+    if (batch->task->p > 0) {
+        Real terms = root(a_squares * batch->whole.x) + root(g_squares) + root(batch->whole.b);
+        rounding += 4 * DBL_EPSILON * terms;
+        ceiling += 16 * DBL_EPSILON * (root(g_squares) + root(batch->whole.b)) * root(ceiling);
+    }
+    return (root(objective) <= promised + rounding) & (objective <= ceiling);
 }
 
 static inline void look_for_noise(const Batch *batch, Real a_squares, Real residual_squares,
@@ -138,7 +159,6 @@ static inline void look_for_noise(const Batch *batch, Real a_squares, Real resid
     Real b_squares = batch->spectrum.b_squares;
     Mask suspect = batch->good & (norm > RIDGE_SUSPECT_NORM * RIDGE_SUSPECT_NORM * b_squares);
     for (int lane = 0; lane < LANES; lane++) {
-        noisy[lane] = false;
         if (!suspect[lane])
             continue;
         double values[2 * TINY_MOST_ORDER];
@@ -148,28 +168,37 @@ static inline void look_for_noise(const Batch *batch, Real a_squares, Real resid
     }
 }
 
-static inline void store(double *to, Real value) {
+/* Only the good lanes, as an earlier pass may have filled the others. */
+static inline void store(const Batch *batch, double *to, Real value) {
+    Real old;
+    memcpy(&old, to, sizeof old);
+    value = choose(batch->good, value, old);
     memcpy(to, &value, sizeof value);
 }
 
 static inline void complete_lanes(Batch *batch, TinyOutcome *outcome) {
     const TinyTask *task = batch->task;
     form_a(batch);
-    Squares fit = misfit(batch, 0, task->fitted);
-    Real held = misfit(batch, task->fitted, task->m).plain;
+    Real g_squares = fit_inputs(batch, batch->a);
+    Squares fit = misfit(batch, batch->a, 0, task->fitted);
+    Real held = misfit(batch, batch->a, task->fitted, task->m).plain;
     Real a_squares = squares(task->n * task->n, batch->a);
-    Real objective = fit.weighted + task->options->ridge * a_squares;
+    Real objective = fit.weighted + batch->ridge * a_squares;
     batch->good &= is_well_scaled(fit.b) & (fit.plain + held < WIDEST_SQUARE) &
-                   keeps_promise(batch, objective, a_squares);
+                   keeps_promise(batch, objective, a_squares, g_squares);
     look_for_noise(batch, a_squares, fit.weighted, outcome->noisy);
-    store(outcome->iterations, batch->iterations);
-    store(outcome->condition, batch->condition);
-    store(outcome->residual, root(fit.plain));
-    store(outcome->relative_residual, root(fit.plain / fit.b));
-    store(outcome->holdout_residual,
+    store(batch, outcome->iterations, batch->iterations);
+    store(batch, outcome->condition, batch->condition);
+    store(batch, outcome->residual, root(fit.plain));
+    store(batch, outcome->relative_residual, root(fit.plain / fit.b));
+    store(batch, outcome->holdout_residual,
           choose(count_samples(batch, task->fitted, task->m) > 0, root(held), all(NAN)));
-    store(outcome->objective, objective);
-    store(outcome->gap, batch->gap * batch->b_scale * batch->b_scale);
+    store(batch, outcome->ridge, batch->ridge);
+    store(batch, outcome->norm, root(a_squares));
+    store(batch, outcome->hermitian_rank, task->options->margin > 0 ? all(task->n) : batch->y_rank);
+    store(batch, outcome->free_residual, root(free_misfit(batch)));
+    store(batch, outcome->objective, objective);
+    store(batch, outcome->gap, batch->gap * batch->b_scale * batch->b_scale);
 }
 
 #endif

@@ -13,7 +13,8 @@ static const double WORTH_CHANGING = 1.7; /* the least ratio of one rho to the n
 static const double ROUGHNESS = 0.1;      /* squares left off the diagonal, over the last step's */
 static const double FIRST_STEP = 1e-3;    /* stands in for those at the start, over T's */
 enum { MOST_SWEEPS = 8, MOST_ITERATIONS = 400, PENALTY_PERIOD = 10 };
-static const double NEGLIGIBLE = 1e-24; /* of |B|^2, as in the general path */
+static const double NEGLIGIBLE = 1e-24;       /* of |B|^2, as in the general path */
+static const double LEAST_EIGENVALUE = 1e-12; /* over |B|, of those that make up a rank */
 
 typedef struct {
     Mask active;
@@ -28,21 +29,23 @@ static inline void keep_factor(Batch *batch, Mask lanes, const Entry *f) {
         batch->f[i] = choose_entry(lanes, f[i], batch->f[i]);
 }
 
-/* Settles the lanes where Y = T or Y = 0 is the answer, and returns the others. */
-static inline Mask try_closed_forms(Batch *batch) {
+/* Settles the lanes where Y = T, which are *definite, or Y = 0 is the answer. Returns the others.
+ */
+static inline Mask try_closed_forms(Batch *batch, Mask *definite) {
     int n = batch->r;
     int length = packed_length(n);
     Entry *trial = batch->spare[0];
     clear(n * n, batch->f);
     unpack(n, batch->t, trial);
-    Mask inside = cholesky(n, trial, batch->good);
+    Mask inside = *definite = cholesky(n, trial, batch->good);
     keep_factor(batch, inside, trial);
     for (int i = 0; i < length; i++)
         batch->point[i] = -batch->w[i] * batch->t[i];
     unpack(n, batch->point, trial);
     Mask opposite = cholesky(n, trial, batch->good);
-    batch->value = only(~inside, -dot(length, batch->point, batch->t));
-    batch->gap = batch->iterations = ZERO;
+    batch->zero_value = -dot(length, batch->point, batch->t);
+    batch->value = only(~inside, batch->zero_value);
+    batch->gap = batch->iterations = batch->y_rank = ZERO;
     return batch->good & ~inside & ~opposite;
 }
 
@@ -65,6 +68,32 @@ static inline void diagonalise(Batch *batch, Mask lanes, Real allowed) {
     }
     for (int j = 0; j < n; j++)
         batch->eigenvalues[j] = a[j * n + j].re;
+}
+
+static inline Real count_positive(const Batch *batch) {
+    Real count = ZERO;
+    for (int j = 0; j < batch->r; j++)
+        count += only(batch->eigenvalues[j] > LEAST_EIGENVALUE, all(1));
+    return count;
+}
+
+/* Y's rank in the lanes where Y = T. Only a T close to singular needs its eigenvalues. */
+static inline void count_definite(Batch *batch, Mask lanes) {
+    int n = batch->r;
+    Entry *trial = batch->spare[0];
+    unpack(n, batch->t, trial);
+    for (int j = 0; j < n; j++)
+        trial[j * n + j].re -= LEAST_EIGENVALUE;
+    Mask full = cholesky(n, trial, lanes);
+    batch->y_rank = only(full, all(n));
+    lanes &= ~full;
+    if (!any(lanes))
+        return;
+    for (int i = 0; i < packed_length(n); i++)
+        batch->point[i] = batch->t[i];
+    set_identity(n, batch->v);
+    diagonalise(batch, lanes, all(1e-4 * LEAST_EIGENVALUE * LEAST_EIGENVALUE));
+    batch->y_rank = choose(lanes, count_positive(batch), batch->y_rank);
 }
 
 /* N <- V D V* and Y <- V D+ V*. */
@@ -109,6 +138,12 @@ static inline void certify(Admm *admm, Batch *batch) {
     admm->size = size;
 }
 
+static inline void evaluate(Admm *admm, Batch *batch) {
+    diagonalise(batch, admm->active, ROUGHNESS * admm->last_size);
+    recompose(batch);
+    certify(admm, batch);
+}
+
 /* Keeps the answers of the lanes that are certified now. They then idle. */
 static inline void retire(Admm *admm, Batch *batch, int iteration) {
     int n = batch->r;
@@ -126,6 +161,7 @@ static inline void retire(Admm *admm, Batch *batch, int iteration) {
     batch->value = choose(done, admm->value, batch->value);
     batch->gap = choose(done, admm->gap, batch->gap);
     batch->iterations = choose(done, all(iteration), batch->iterations);
+    batch->y_rank = choose(done, count_positive(batch), batch->y_rank);
     admm->active &= ~done;
 }
 
@@ -200,16 +236,17 @@ static inline void start(Admm *admm, Batch *batch) {
 
 /* Leaves F, the value and the gap in the batch. Slow lanes are given up. */
 static inline void iterate_lanes(Batch *batch) {
-    Admm admm = {.active = try_closed_forms(batch)};
+    Mask definite;
+    Admm admm = {.active = try_closed_forms(batch, &definite)};
+    if (any(definite))
+        count_definite(batch, definite);
     if (batch->psd && batch->r < batch->n) /* a singular Y leaves the infimum unattained */
         batch->good &= ~admm.active;
     if (!any(admm.active & batch->good))
         return;
     start(&admm, batch);
     for (int iteration = 1;; iteration++) {
-        diagonalise(batch, admm.active, ROUGHNESS * admm.last_size);
-        recompose(batch);
-        certify(&admm, batch);
+        evaluate(&admm, batch);
         retire(&admm, batch, iteration);
         if (!any(admm.active & batch->good) || iteration >= MOST_ITERATIONS ||
             iteration >= batch->task->options->max_iterations)

@@ -6,13 +6,15 @@
 
 #include "nspsd/nspsd.h"
 
-enum { TINY_MOST_LANES = 8, TINY_MOST_ORDER = 16 };
+enum { TINY_MOST_LANES = 8, TINY_MOST_ORDER = 16, TINY_MOST_INPUTS = 16 };
 
 typedef struct {
     int n, m;
-    int fitted;           /* the first samples; the others are held out */
-    nspsd_matrix weights; /* of the samples; no rows if absent */
-    nspsd_matrix x, b, a; /* the first of each stack, viewed so that the model is A X = B */
+    int p;                     /* the inputs, and one for an offset */
+    int fitted;                /* the first samples; the others are held out */
+    nspsd_matrix weights;      /* of the samples; no rows if absent */
+    nspsd_matrix x, b, a;      /* the first of each stack, viewed so that the model is A X = B */
+    nspsd_matrix inputs, g, c; /* likewise; no rows if absent */
     const nspsd_options *options;
     double sign; /* 1 or -1 */
     bool hermitian;
@@ -24,13 +26,20 @@ typedef struct {
 /* The members of nspsd_result, with a value for each lane. */
 typedef struct {
     bool solved[TINY_MOST_LANES]; /* if not, the lane's A is untouched and its values are void */
-    bool noisy[TINY_MOST_LANES];
+    bool noisy[TINY_MOST_LANES], other_sign[TINY_MOST_LANES];
     double iterations[TINY_MOST_LANES], condition[TINY_MOST_LANES];
     double residual[TINY_MOST_LANES], relative_residual[TINY_MOST_LANES];
     double holdout_residual[TINY_MOST_LANES];
     double objective[TINY_MOST_LANES], gap[TINY_MOST_LANES];
+    double ridge[TINY_MOST_LANES], norm[TINY_MOST_LANES];
+    double hermitian_rank[TINY_MOST_LANES], free_residual[TINY_MOST_LANES];
     double seconds_reduce, seconds_iterate, seconds_complete; /* of all lanes together */
 } TinyOutcome;
+
+/* Of X, in the lanes that are solved. */
+static inline int tiny_rank(const TinyTask *task) {
+    return task->fitted - task->p < task->n ? task->fitted - task->p : task->n;
+}
 
 typedef struct {
     int lanes;

@@ -181,6 +181,14 @@ static inline Entry inner(int length, const Entry *a, const Entry *b) {
     return sum;
 }
 
+/* row <- row - q q* row. Returns q* row. */
+static inline Entry project_out(int length, const Entry *q, Entry *row) {
+    Entry part = inner(length, q, row);
+    for (int j = 0; j < length; j++)
+        row[j] = add_product(row[j], negative(part), q[j]);
+    return part;
+}
+
 static inline Real squares(int length, const Entry *a) {
     Real sum = ZERO;
     for (int i = 0; i < length; i++)

@@ -4,10 +4,10 @@
 
 #include <float.h>
 
+#include "solver/inputs.h"
 #include "solver/ridge.h"
-#include "solver/tiny/batch.h"
+#include "solver/tiny/inputs.h"
 
-static const double WIDEST_SQUARE = 1e100; /* of |X| and |B|; rotations form fourth powers */
 static const double WORST_CONDITION = 1e8;
 enum { MOST_SVD_SWEEPS = 16 };
 
@@ -24,10 +24,12 @@ static inline void clear_masked_samples(Batch *batch) {
     int m = batch->task->m;
     for (int j = 0; is_weighted(batch->task) && j < m; j++) {
         Mask masked = batch->weights[j].re == 0;
-        for (int i = j; any(masked) && i < batch->n * m; i += m) {
+        if (!any(masked))
+            continue;
+        for (int i = j; i < (batch->n + batch->task->p) * m; i += m)
             batch->x[i] = choose_entry(masked, real_entry(ZERO), batch->x[i]);
+        for (int i = j; i < batch->n * m; i += m)
             batch->b[i] = choose_entry(masked, real_entry(ZERO), batch->b[i]);
-        }
     }
 }
 
@@ -41,6 +43,8 @@ static inline void select_samples(Batch *batch) {
             batch->fit_x[i * fitted + j] = times(factor, batch->x[i * m + j]);
             batch->fit_b[i * fitted + j] = times(factor, batch->b[i * m + j]);
         }
+        for (int i = batch->n; i < batch->n + batch->task->p; i++)
+            batch->fit_x[i * fitted + j] = times(factor, batch->x[i * m + j]);
         spend(batch, 4 * batch->n);
     }
 }
@@ -52,24 +56,11 @@ static inline Mask has_valid_weights(const Batch *batch) {
     return valid;
 }
 
-/* False for NaN too. */
-static inline Mask is_well_scaled(Real sum_of_squares) {
-    return (sum_of_squares > 1 / WIDEST_SQUARE) & (sum_of_squares < WIDEST_SQUARE);
-}
-
-/* Takes from `row` its part along the unit vector q, and returns the coefficient. */
-static inline Entry project_out(int length, const Entry *q, Entry *row) {
-    Entry part = inner(length, q, row);
-    for (int j = 0; j < length; j++)
-        row[j] = add_product(row[j], negative(part), q[j]);
-    return part;
-}
-
 /* X = L Q and B = G Q + what stays in fit_b, by modified Gram-Schmidt. With B carried along, that
  * is as stable as Householder's QR. */
 static inline void compress(Batch *batch, Entry *l, Entry *g) {
     int n = batch->n;
-    int length = batch->task->fitted;
+    int length = batch->task->fitted - batch->task->p;
     for (int k = 0; k < n; k++) {
         Entry *q = batch->fit_x + k * length;
         Real norm = root(squares(length, q));
@@ -143,8 +134,8 @@ static inline void extract_sigma(Batch *batch) {
     }
     batch->x_scale = largest;
     batch->condition = largest / least;
-    batch->good &= (batch->condition < WORST_CONDITION) &
-                   (batch->condition * batch->task->options->rank_tol < 0.5);
+    Real spread = batch->task->p > 0 ? root(batch->whole.x) / least : batch->condition;
+    batch->good &= (spread < WORST_CONDITION) & (spread * batch->task->options->rank_tol < 0.5);
 }
 
 /* Completes U, with sigma = 0. Each column comes from the axis that those before it span least,
@@ -180,7 +171,7 @@ static inline void keep_spectrum(Batch *batch, Real b_squares) {
         batch->spectrum.energy[j] = squares(n, batch->c + j * n);
     }
     batch->spectrum.unreached = batch->offset;
-    batch->spectrum.samples = count_samples(batch, 0, batch->task->fitted);
+    batch->spectrum.samples = count_samples(batch, 0, batch->task->fitted) - (double)batch->task->p;
     batch->spectrum.x_squares = batch->x_scale * batch->x_scale;
     batch->spectrum.b_squares = b_squares;
 }
@@ -198,10 +189,27 @@ static inline Spectrum lane_spectrum(const Batch *batch, int lane, double *value
                       batch->spectrum.samples[lane]};
 }
 
+/* The A without the constraint is U C Sigma (Sigma^2 + ridge)^-1 U*. */
+static inline void form_free_a(Batch *batch) {
+    int n = batch->n;
+    Entry *left = batch->spare[0];
+    clear(n * n, left);
+    for (int j = 0; j < batch->rank; j++) {
+        Real gain = batch->sigma[j] / (batch->spectrum.squares[j] + batch->ridge);
+        for (int k = 0; k < n; k++) {
+            Entry factor = times(gain, batch->c[j * n + k]);
+            for (int i = 0; i < n; i++)
+                left[j * n + i] = add_product(left[j * n + i], batch->u[k * n + i], factor);
+        }
+    }
+    product_adjoint(n, left, batch->u, batch->free);
+}
+
 /* A ridge adds the samples (sqrt(ridge) e_j, 0). Rotating each against its (sigma_j e_j, c_j) gives
  * (hypot e_j, cosine c_j), and (0, sine c_j) for the offset. */
-static inline void apply_ridge(Batch *batch, double ridge) {
+static inline void apply_ridge(Batch *batch) {
     int n = batch->n;
+    Real ridge = batch->ridge;
     for (int j = 0; j < n; j++) {
         Entry *c = batch->c + j * n;
         Real sum = batch->sigma[j] * batch->sigma[j] + ridge;
@@ -214,15 +222,15 @@ static inline void apply_ridge(Batch *batch, double ridge) {
     }
     batch->x_scale = root(batch->x_scale * batch->x_scale + ridge);
     if (batch->rank < n)
-        batch->good &= batch->x_scale < WORST_CONDITION * sqrt(ridge);
+        batch->good &= batch->x_scale < WORST_CONDITION * root(ridge);
 }
 
 /* C <- sign C - margin Sigma, after the ridge. */
 static inline void apply_model(Batch *batch) {
     const nspsd_options *options = batch->task->options;
     int n = batch->n;
-    if (options->ridge > 0)
-        apply_ridge(batch, options->ridge);
+    if (any(batch->ridge > 0))
+        apply_ridge(batch);
     for (int i = 0; batch->task->sign < 0 && i < n * n; i++)
         batch->c[i] = negative(batch->c[i]);
     for (int j = 0; j < n; j++)
@@ -230,14 +238,16 @@ static inline void apply_model(Batch *batch) {
 }
 
 /* Scales the largest sigma, and B before or after the margin, to 1. */
-static inline void normalise(Batch *batch, Real b_squares) {
+static inline void normalise(Batch *batch) {
     int n = batch->n;
     batch->baseline = squares(n * n, batch->c) + batch->offset;
-    b_squares = larger(b_squares, batch->baseline);
+    Real explained = batch->whole.b - batch->spectrum.b_squares;
+    Real b_squares = larger(batch->spectrum.b_squares, batch->baseline) +
+                     INPUTS_EXPLAINED_SHARE * INPUTS_EXPLAINED_SHARE * explained;
     batch->good &= is_well_scaled(b_squares) & is_well_scaled(batch->x_scale * batch->x_scale);
     batch->b_scale = root(b_squares);
     Real inverse = 1 / batch->b_scale;
-    batch->offset *= inverse * inverse;
+    batch->free_value = batch->offset *= inverse * inverse;
     for (int i = 0; i < n * n; i++)
         batch->c[i] = times(inverse, batch->c[i]);
     inverse = 1 / batch->x_scale;
@@ -277,14 +287,57 @@ static inline void form_core(Batch *batch) {
         }
 }
 
+/* Those of the lanes where a feasible A fits exactly, by the test of solver/auto_ridge.c. */
+static inline Mask fits_exactly(const Batch *batch, Mask lanes) {
+    Batch trial = *batch;
+    int r = trial.r = batch->rank;
+    trial.ridge = ZERO;
+    trial.c = batch->a;
+    trial.sigma = batch->eigenvalues;
+    copy(batch->n * batch->n, batch->c, trial.c);
+    for (int j = 0; j < batch->n; j++)
+        trial.sigma[j] = batch->sigma[j];
+    apply_model(&trial);
+    normalise(&trial);
+    form_core(&trial);
+    Entry *y = batch->spare[0];
+    unpack(r, trial.t, y);
+    for (int j = 0; j < r; j++)
+        y[j * r + j].re += RIDGE_EXACT_MISS / sqrt(r);
+    return cholesky(r, y, lanes & (trial.offset <= RIDGE_EXACT_MISS * RIDGE_EXACT_MISS));
+}
+
+static inline void choose_ridge(Batch *batch) {
+    for (int lane = 0; lane < LANES; lane++) {
+        if (!batch->good[lane])
+            continue;
+        double values[2 * TINY_MOST_ORDER];
+        Spectrum spectrum = lane_spectrum(batch, lane, values);
+        batch->ridge[lane] = ridge_choose(&spectrum) * batch->spectrum.x_squares[lane];
+    }
+    Mask unproven = (batch->ridge > 0) & (batch->spectrum.samples <= (double)batch->rank);
+    if (any(unproven))
+        batch->ridge = only(~fits_exactly(batch, unproven), batch->ridge);
+    if (batch->rank < batch->n)
+        batch->unridged = batch->good & (batch->ridge == 0);
+    batch->good &= ~batch->unridged;
+}
+
 static inline void reduce_lanes(Batch *batch) {
     int size = batch->n * batch->task->fitted;
     Entry *g = batch->spare[0];
-    batch->good = has_valid_weights(batch);
+    batch->good &= has_valid_weights(batch);
     clear_masked_samples(batch);
     select_samples(batch);
-    Real b_squares = squares(size, batch->fit_b);
-    batch->good &= is_well_scaled(squares(size, batch->fit_x)) & is_well_scaled(b_squares);
+    batch->whole.x = squares(size, batch->fit_x);
+    Real b_squares = batch->whole.b = squares(size, batch->fit_b);
+    batch->good &= is_well_scaled(batch->whole.x) & is_well_scaled(b_squares);
+    if (batch->task->p > 0) {
+        remove_inputs(batch);
+        size -= batch->n * batch->task->p;
+        b_squares = squares(size, batch->fit_b);
+        batch->good &= b_squares * (WORST_CONDITION * WORST_CONDITION) > batch->whole.b;
+    }
     if (batch->rank == batch->n) {
         compress(batch, batch->u, g);
         batch->offset = squares(size, batch->fit_b);
@@ -297,8 +350,15 @@ static inline void reduce_lanes(Batch *batch) {
     extend_u(batch);
     adjoint_product(batch->n, batch->u, g, batch->c);
     keep_spectrum(batch, b_squares);
+    const nspsd_options *options = batch->task->options;
+    batch->ridge = options->auto_ridge ? ZERO : all(options->ridge);
+    batch->unridged = NOWHERE;
+    if (options->auto_ridge && batch->r == batch->n)
+        choose_ridge(batch);
+    if (is_weighted(batch->task))
+        form_free_a(batch);
     apply_model(batch);
-    normalise(batch, b_squares);
+    normalise(batch);
     form_core(batch);
 }
 

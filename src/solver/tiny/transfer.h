@@ -29,12 +29,12 @@ static inline void gather(const nspsd_matrix *stack, int64_t first, int count, E
         }
 }
 
-/* Copies one lane of a into matrix `index` of a stack. Adding 0 turns -0 into 0: rotations by I,
- * made for the sake of other lanes, can change the sign of a zero. */
+/* Copies one lane of a, of n rows, into matrix `index` of a stack. Adding 0 turns -0 into 0:
+ * rotations by I, made for the sake of other lanes, can change the sign of a zero. */
 static inline void scatter(int n, const Entry *a, int lane, nspsd_matrix to, int64_t index) {
     int64_t width = to.scalar == NSPSD_COMPLEX ? 2 : 1;
     double *start = (double *)to.data + index * to.stack_stride * width;
-    for (int j = 0; j < n; j++)
+    for (int j = 0; j < to.cols; j++)
         for (int i = 0; i < n; i++) {
             double *place = start + (i * to.row_stride + j * to.col_stride) * width;
             const double *parts = (const double *)(a + j * n + i);

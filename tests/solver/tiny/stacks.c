@@ -43,10 +43,20 @@ Job random_job(int count, int rows, int cols, bool is_complex, nspsd_structure s
     return job;
 }
 
+void add_inputs(Job *job, int p, bool is_complex) {
+    bool left = job->options.side == NSPSD_SIDE_LEFT;
+    int rows = left ? p : (int)job->problem.x.rows;
+    int cols = left ? (int)job->problem.x.cols : p;
+    job->problem.inputs = new_stack(job->count, rows, cols, is_complex);
+    for (int k = 0; k < job->count; k++)
+        set_matrix(job->problem.inputs, k, gaussian(rows, cols, is_complex));
+}
+
 Job single(Job job, int index) {
     job.count = 1;
     job.problem.x = stack_matrix(job.problem.x, index);
     job.problem.b = stack_matrix(job.problem.b, index);
+    job.problem.inputs = stack_matrix(job.problem.inputs, index);
     job.problem.sample_weights = stack_matrix(job.problem.sample_weights, index);
     return job;
 }
@@ -54,13 +64,22 @@ Job single(Job job, int index) {
 Answers solve_job(StackIsa isa, const Job *job) {
     const nspsd_matrix *x = &job->problem.x;
     int n = (int)(job->options.side == NSPSD_SIDE_LEFT ? x->rows : x->cols);
-    bool is_complex = x->scalar == NSPSD_COMPLEX || job->problem.b.scalar == NSPSD_COMPLEX;
+    const nspsd_matrix *u = &job->problem.inputs;
+    bool is_complex = x->scalar == NSPSD_COMPLEX || job->problem.b.scalar == NSPSD_COMPLEX ||
+                      u->scalar == NSPSD_COMPLEX;
     StackRoute route = {.isa = isa};
     Answers answers = {.a = new_stack(job->count, n, n, is_complex),
                        .results = scratch(job->count * sizeof(nspsd_result))};
+    if (u->data)
+        answers.g = job->options.side == NSPSD_SIDE_LEFT
+                        ? new_stack(job->count, n, (int)u->rows, is_complex)
+                        : new_stack(job->count, (int)u->cols, n, is_complex);
+    if (job->options.offset)
+        answers.c = new_stack(job->count, n, 1, is_complex);
+    nspsd_answer places = {.size = sizeof places, .a = answers.a, .g = answers.g, .c = answers.c};
     answers.results->size = sizeof(nspsd_result);
     answers.error = stack_solve(&route, rig_solver(), job->count, &job->problem, &job->options,
-                                ONLY_A(answers.a), answers.results);
+                                &places, answers.results);
     answers.in_lanes = route.in_lanes;
     return answers;
 }
@@ -74,21 +93,40 @@ static void assert_same_outcome(const nspsd_result *result, const nspsd_result *
     assert_close(result->shift, reference->shift, 0);
 }
 
+/* G U + c, shaped like B. */
+static Dense driven_part(const Job *job, Answers answers, int index) {
+    bool left = job->options.side == NSPSD_SIDE_LEFT;
+    Dense total = zeros((int)job->problem.b.rows, (int)job->problem.b.cols, true);
+    if (answers.g.data) {
+        Dense g = get_matrix(answers.g, index);
+        Dense u = get_matrix(job->problem.inputs, 0);
+        total = left ? product(g, u) : product(u, g);
+    }
+    if (!answers.c.data)
+        return total;
+    Dense c = get_matrix(answers.c, index);
+    for (int j = 0; j < total.cols; j++)
+        for (int i = 0; i < total.rows; i++)
+            *at(total, i, j) += *at(c, left ? i : j, 0);
+    return total;
+}
+
 /* Recomputes from X, B and A, for the side left. */
-static void assert_true_figures(const Job *job, Dense a, const nspsd_result *result) {
+static void assert_true_figures(const Job *job, Dense a, Dense driven, const nspsd_result *result) {
     Dense x = get_matrix(job->problem.x, 0);
     Dense b = get_matrix(job->problem.b, 0);
     if (job->options.side == NSPSD_SIDE_RIGHT) {
         x = adjoint(x);
         b = adjoint(b);
         a = adjoint(a);
+        driven = adjoint(driven);
     }
     int held = (int)nspsd_holdout_count(x.cols, job->options.holdout);
     int fitted = x.cols - held;
     for (int j = 0; j < job->problem.sample_weights.rows; j++)
         for (int i = 0; *place(job->problem.sample_weights, 0, j, 0) == 0 && i < x.rows; i++)
-            *at(x, i, j) = *at(b, i, j) = 0;
-    Dense miss = sum(1, product(a, x), -1, b);
+            *at(x, i, j) = *at(b, i, j) = *at(driven, i, j) = 0;
+    Dense miss = sum(1, sum(1, product(a, x), 1, driven), -1, b);
     double rounding = 1e-14 * (norm(b) + norm(a) * norm(x));
     double b_norm = norm(part(b, 0, 0, b.rows, fitted));
     assert_close(result->residual, norm(part(miss, 0, 0, a.rows, fitted)), rounding);
@@ -97,6 +135,7 @@ static void assert_true_figures(const Job *job, Dense a, const nspsd_result *res
         assert_close(result->holdout_residual, norm(part(miss, 0, fitted, a.rows, held)), rounding);
     else
         assert_true(isnan(result->holdout_residual));
+    assert_close(result->norm, norm(a), 1e-14 * norm(a));
     Dense shifted = sum(job->options.sign == NSPSD_SIGN_NEGATIVE ? -1 : 1, a, -job->options.margin,
                         identity(a.rows));
     assert_close(fmin(least_eigenvalue(shifted), 0), 0, 1e-13 * norm(a));
@@ -108,7 +147,10 @@ static void assert_true_figures(const Job *job, Dense a, const nspsd_result *res
 static void assert_certified(const Job *job, Dense a, const nspsd_result *result,
                              const nspsd_result *reference) {
     assert_int_equal(nspsd_load(rig_solver(), &job->problem, &job->options), NSPSD_OK);
-    nspsd_verdict verdict = check(a, &job->options);
+    nspsd_options fixed = job->options;
+    fixed.auto_ridge = 0;
+    fixed.ridge = result->ridge;
+    nspsd_verdict verdict = check(a, &fixed);
     assert_true(verdict.feasible && verdict.optimal);
     double size =
         norm(get_matrix(job->problem.b, 0)) + norm(a) * norm(get_matrix(job->problem.x, 0));
@@ -117,6 +159,8 @@ static void assert_certified(const Job *job, Dense a, const nspsd_result *result
     assert_true(result->gap >= 0 && result->gap <= job->options.tol * result->objective + noise);
     assert_true(result->objective - result->gap <= reference->objective + noise);
     assert_close(result->condition / reference->condition, 1, 1e-14 * reference->condition);
+    assert_close(result->ridge, reference->ridge, 1e-9 * reference->ridge + 1e-24);
+    assert_close(result->free_residual, reference->free_residual, 1e-9 * size);
 }
 
 void assert_agrees(const Job *job, Answers answers) {
@@ -131,15 +175,23 @@ void assert_agrees(const Job *job, Answers answers) {
             assert_identical(answers, k, general, k);
             continue;
         }
-        assert_true_figures(&one, get_matrix(answers.a, k), result);
+        assert_true_figures(&one, get_matrix(answers.a, k), driven_part(&one, answers, k), result);
         assert_certified(&one, get_matrix(answers.a, k), result, general.results + k);
     }
 }
 
+static void assert_same_bits(Dense a, Dense b) {
+    assert_memory_equal(a.data, b.data, sizeof *a.data * a.rows * a.cols);
+}
+
 void assert_identical(Answers first, int first_index, Answers second, int second_index) {
-    Dense a = get_matrix(first.a, first_index);
-    assert_memory_equal(a.data, get_matrix(second.a, second_index).data,
-                        sizeof *a.data * a.rows * a.cols);
+    assert_same_bits(get_matrix(first.a, first_index), get_matrix(second.a, second_index));
+    if (first.g.data)
+        assert_same_bits(get_matrix(first.g, first_index), get_matrix(second.g, second_index));
+    if (first.c.data)
+        assert_same_bits(get_matrix(first.c, first_index), get_matrix(second.c, second_index));
+    assert_memory_equal(&first.results[first_index].ridge, &second.results[second_index].ridge,
+                        sizeof(nspsd_result) - offsetof(nspsd_result, ridge));
     assert_memory_equal(first.results + first_index, second.results + second_index,
                         offsetof(nspsd_result, seconds_reduce));
 }

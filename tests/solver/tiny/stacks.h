@@ -12,7 +12,7 @@ typedef struct {
 } Job;
 
 typedef struct {
-    nspsd_matrix a;
+    nspsd_matrix a, g, c;
     nspsd_result *results;
     nspsd_error error;
     int64_t in_lanes;
@@ -26,6 +26,8 @@ void set_matrix(nspsd_matrix stack, int index, Dense value);
 
 /* Gaussian X and B, with the default options. */
 Job random_job(int count, int rows, int cols, bool is_complex, nspsd_structure structure);
+/* Adds p Gaussian inputs to each problem. */
+void add_inputs(Job *job, int p, bool is_complex);
 /* Problem number `index` alone. */
 Job single(Job job, int index);
 

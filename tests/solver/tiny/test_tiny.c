@@ -204,6 +204,148 @@ static void few_samples_ignore_their_neighbours(void **state) {
     for_each_kind(try_few_mixed_samples);
 }
 
+static void try_inputs(bool is_complex, nspsd_structure structure) {
+    for (int chosen = 0; chosen < 128; chosen++) {
+        bool right = chosen & 1;
+        Job job = random_job(2, right ? 14 : 3, right ? 3 : 14, is_complex, structure);
+        job.options.side = right ? NSPSD_SIDE_RIGHT : NSPSD_SIDE_LEFT;
+        job.options.offset = (chosen & 2) != 0;
+        if (chosen & 4)
+            add_inputs(&job, 2, is_complex);
+        if (chosen % 3 == 0)
+            job.problem.inputs.stack_stride = 0;
+        job.options.auto_ridge = (chosen & 8) != 0;
+        job.options.sign = chosen & 16 ? NSPSD_SIGN_NEGATIVE : NSPSD_SIGN_POSITIVE;
+        job.options.margin = chosen & 16 ? 0.25 : 0;
+        job.options.holdout = chosen & 32 ? 0.25 : 0;
+        if (chosen & 64)
+            job.problem.sample_weights = random_weights(job.count, 14);
+        solve_in_lanes(&job);
+    }
+    Job most = random_job(2, 2, 40, false, structure);
+    most.options.offset = 1;
+    add_inputs(&most, 15, is_complex);
+    solve_in_lanes(&most);
+    Job few = random_job(COUNT, 5, 6, is_complex, NSPSD_STRUCTURE_NSPSD);
+    add_inputs(&few, 3, is_complex);
+    assert_same_a_in_lanes(few);
+}
+
+static void inputs_and_the_automatic_ridge_stay_in_the_lanes(void **state) {
+    (void)state;
+    for_each_kind(try_inputs);
+}
+
+/* Problems 0 to 4 have dependent, zero and bad inputs, and inputs that explain X or B. */
+static void try_awkward_inputs(bool is_complex, nspsd_structure structure) {
+    Job job = random_job(COUNT, 2, 9, is_complex, structure);
+    job.options.auto_ridge = 1;
+    add_inputs(&job, 2, is_complex);
+    nspsd_matrix u = job.problem.inputs;
+    set_matrix(u, 0, graded(2, 9, 1, 1, is_complex));
+    set_matrix(u, 1, zeros(2, 9, is_complex));
+    *place(u, 2, 1, 3) = NAN;
+    set_matrix(u, 3, get_matrix(job.problem.x, 3));
+    set_matrix(u, 4, get_matrix(job.problem.b, 4));
+    set_matrix(u, 5, product(from_rows(2, 2, (double[]){1e7, 0, 0, 1e-7}, NULL), get_matrix(u, 5)));
+    Answers together = solve_job(isa, &job);
+    Answers general = solve_job(STACK_GENERAL, &job);
+    assert_int_equal(together.in_lanes, COUNT - 5);
+    assert_int_equal(together.results[2].status, NSPSD_INVALID);
+    for (int k = 0; k < COUNT; k++) {
+        Job one = single(job, k);
+        assert_identical(together, k, k < 5 ? general : solve_in_lanes(&one), k < 5 ? k : 0);
+    }
+}
+
+static void awkward_inputs_go_to_the_general_path(void **state) {
+    (void)state;
+    for_each_kind(try_awkward_inputs);
+}
+
+/* Exact and infeasible data take turns, with or without spare samples. */
+static void try_exact_data(bool is_complex, nspsd_structure structure) {
+    for (int m = 2; m < 8; m++) {
+        Job job = random_job(COUNT, 4, m, is_complex, structure);
+        job.options.auto_ridge = 1;
+        for (int k = 0; k < COUNT; k++) {
+            Dense f = gaussian(4, 8, is_complex);
+            Dense x = get_matrix(job.problem.x, k);
+            set_matrix(job.problem.b, k,
+                       k % 2 ? sum(1, get_matrix(job.problem.b, k), -3, x)
+                             : product(product(f, adjoint(f)), x));
+        }
+        Answers together = solve_job(isa, &job);
+        assert_agrees(&job, together);
+        for (int k = 0; k < COUNT; k++) {
+            Job one = single(job, k);
+            Answers alone = solve_job(isa, &one);
+            assert_identical(together, k, alone, 0);
+            assert_true(alone.in_lanes || (k % 2 && m < 4 && structure == NSPSD_STRUCTURE_PSD));
+            assert_true((together.results[k].relative_residual < 1e-12) == (k % 2 == 0));
+        }
+    }
+}
+
+static void the_automatic_ridge_spares_exact_data(void **state) {
+    (void)state;
+    for_each_kind(try_exact_data);
+}
+
+/* The model has k % 4 + 1 large eigenvalues. The rest are zero, barely positive or negative. */
+static void try_ranks(bool is_complex, nspsd_structure structure) {
+    static const double rest[] = {0, 1e-14, -1};
+    Job job = random_job(15, 4, 9, is_complex, structure);
+    for (int k = 0; k < job.count; k++) {
+        Dense d = zeros(4, 4, false);
+        for (int j = 0; j < 4; j++)
+            *at(d, j, j) = j <= k % 4 ? 1 + j : rest[k / 5];
+        Dense q = unitary(4, is_complex);
+        Dense x = part(unitary(9, is_complex), 0, 0, 4, 9);
+        set_matrix(job.problem.x, k, x);
+        set_matrix(job.problem.b, k, product(product(product(q, d), adjoint(q)), x));
+    }
+    job.options.tol = 1e-12;
+    Answers answers = solve_job(isa, &job);
+    assert_int_equal(answers.in_lanes, job.count);
+    for (int k = 0; k < job.count; k++)
+        assert_int_equal(answers.results[k].hermitian_rank, k % 4 + 1);
+    job.options.margin = 0.1;
+    assert_int_equal(solve_job(isa, &job).results[0].hermitian_rank, 4);
+}
+
+static void the_hermitian_rank_is_the_models(void **state) {
+    (void)state;
+    for_each_kind(try_ranks);
+}
+
+/* Noisy models, of the wrong sign in every third problem, and of neither sign in the next. */
+static void try_signs(bool is_complex, nspsd_structure structure) {
+    for (int chosen = 0; chosen < 8; chosen++) {
+        Job job = random_job(COUNT, 4, 12, is_complex, structure);
+        job.options.sign = chosen & 1 ? NSPSD_SIGN_NEGATIVE : NSPSD_SIGN_POSITIVE;
+        job.options.margin = chosen & 2 ? 0.01 : 0;
+        job.options.auto_ridge = (chosen & 4) != 0;
+        for (int k = 0; k < COUNT; k++) {
+            Dense d = zeros(4, 4, false);
+            for (int j = 0; j < 3; j++)
+                *at(d, j, j) = k % 3 == 0 || (k % 3 == 1 && j == 1) ? -2 : 2;
+            Dense q = unitary(4, is_complex);
+            Dense b = product(product(product(q, d), adjoint(q)), get_matrix(job.problem.x, k));
+            set_matrix(job.problem.b, k,
+                       sum(chosen & 1 ? -1 : 1, b, 0.01, get_matrix(job.problem.b, k)));
+        }
+        Answers answers = solve_in_lanes(&job);
+        for (int k = 0; k < COUNT; k++)
+            assert_true((strstr(answers.results[k].message, "sign") != NULL) == (k % 3 == 0));
+    }
+}
+
+static void the_wrong_sign_gets_a_hint(void **state) {
+    (void)state;
+    for_each_kind(try_signs);
+}
+
 enum { AWKWARD = 8 };
 
 /* Spoils every third problem, AWKWARD in all, so that only the general path can answer. */
@@ -402,6 +544,11 @@ int main(void) {
         RIG_TEST(model_options_stay_in_the_lanes),
         RIG_TEST(few_samples_stay_in_the_lanes),
         RIG_TEST(few_samples_ignore_their_neighbours),
+        RIG_TEST(inputs_and_the_automatic_ridge_stay_in_the_lanes),
+        RIG_TEST(awkward_inputs_go_to_the_general_path),
+        RIG_TEST(the_automatic_ridge_spares_exact_data),
+        RIG_TEST(the_hermitian_rank_is_the_models),
+        RIG_TEST(the_wrong_sign_gets_a_hint),
         RIG_TEST(awkward_problems_go_to_the_general_path),
         RIG_TEST(an_answer_ignores_its_neighbours),
         RIG_TEST(bad_weights_and_held_samples_are_invalid),
