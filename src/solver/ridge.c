@@ -28,7 +28,8 @@ LA_VECTORISED static void score(const Spectrum *s, double first, double *scores)
         scores[k] = (unreached + misses[k]) / ((spare + freedom[k]) * (spare + freedom[k]));
 }
 
-/* Far below the least square the score is (unreached + a ridge^2) / (spare + b ridge)^2. */
+/* Far below the least square the score is (unreached + a ridge^2) / (spare + b ridge)^2.
+ * On exact data such a ridge changes nothing, and only makes a deficient X ill-conditioned. */
 static double below_range(const Spectrum *s, double least) {
     double a = 0;
     double b = 0;
@@ -38,7 +39,8 @@ static double below_range(const Spectrum *s, double least) {
         b += share;
     }
     double spare = s->samples - s->rank;
-    return spare > 0 && a > 0 ? least * fmin(s->unreached * b / (spare * a), BELOW) : 0;
+    bool exact = s->unreached <= RIDGE_EXACT_MISS * RIDGE_EXACT_MISS;
+    return spare > 0 && a > 0 && !exact ? least * fmin(s->unreached * b / (spare * a), BELOW) : 0;
 }
 
 double ridge_choose(const Spectrum *s) {

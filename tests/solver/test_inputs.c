@@ -224,6 +224,7 @@ static void the_automatic_ridge_leaves_exact_data_alone(void **state) {
         nspsd_options options = options_for(NSPSD_STRUCTURE_NSPSD);
         options.auto_ridge = 1;
         Solved solved = solve(x, b, &options);
+        assert_true(solved.result.ridge == 0);
         assert_int_equal(solved.result.status, NSPSD_OPTIMAL);
         assert_true(residual(solved.a, x, b) < 1e-9 * norm(b));
     }
