@@ -10,8 +10,17 @@ from support.files import randn, read_dataset, read_summary, write_problems
 from support.judge import assert_optimal
 
 TEXT = {"path", "status", "message", "method"}
-INTEGERS = {"index", "n", "m", "rank", "iterations", "noisy", "ranks"}
-REALS = {"condition", "residual", "relative_residual", "objective", "gap", "seconds"}
+INTEGERS = {"hermitian_rank", "index", "n", "m", "rank", "iterations", "noisy", "ranks"}
+REALS = {
+    "norm",
+    "free_residual",
+    "condition",
+    "residual",
+    "relative_residual",
+    "objective",
+    "gap",
+    "seconds",
+}
 
 
 def pair(rng, *shape, complex=False):
@@ -48,7 +57,7 @@ def test_answers_mirror_the_input_and_rows_are_sorted(nspsd, tmp_path, rng):
 
 
 def test_a_long_summary_keeps_its_rare_rows(nspsd, tmp_path, rng):
-    X, B = pair(rng, 20000, 1, 2)
+    X, B = np.abs(pair(rng, 20000, 1, 2))  # so that none gets advice about the sign
     bad = [0, 8191, 8192, 19999]
     B[bad, 0, 1] = np.nan
     write_problems(tmp_path / "in.h5", {"/stack": (X, B), "/tail": pair(rng, 2, 3)})
