@@ -70,6 +70,22 @@ def test_weights_are_written_beside_x(solve, rng):
     w = rng.uniform(1, 3, 6)
     results = solve({"p": {"X": X, "B": B, "w": w**2}}, "--sample-weights", "w")
     assert_optimal(X * w, B * w, results.A())
+    for absent, option in ((results.G, "--inputs"), (results.c, "--offset")):
+        with pytest.raises(ValueError, match=option):
+            absent()
+
+
+@pytest.mark.parametrize("order", ["row", "column"])
+def test_g_and_c_come_back_by_path_and_by_row(solve, rng, order):
+    X, B = randn(rng, 2, 3, 4, 12, complex=True)
+    data = {"X": X, "B": B, "U": randn(rng, 3, 2, 12)}
+    stored = {name: M.swapaxes(1, 2) if order == "column" else M for name, M in data.items()}
+    options = "--inputs", "U", "--offset", "--margin", "0,0.5", "--order", order
+    results = solve({"/": stored, "G": stored, "c": stored}, *options)
+    assert (results.G("c").shape, results.c("G").shape) == ((2, 3, 4, 2), (2, 3, 4))
+    for row, k in enumerate(results.summary["index"]):
+        fit = results.A(row) @ X[k] + results.G(row) @ data["U"][k] + results.c(row)[:, None]
+        assert np.linalg.norm(fit - B[k]) == pytest.approx(results.summary["residual"][row])
 
 
 def test_writing_loses_no_file(tmp_path):
@@ -105,6 +121,11 @@ def test_the_picture_of_a_sweep_shows_its_numbers(solve, rng):
     assert_array_equal(held.get_ydata(), results.summary["holdout_residual"])
     expected = np.linalg.eigvalsh(results.A(0) + results.A(0).T)[::-1]
     assert_allclose(drawn["Spectrum of A + A*"].lines[0].get_ydata(), expected, atol=1e-12)
+
+
+def test_an_automatic_ridge_is_no_sweep(solve, rng):
+    results = solve([tuple(randn(rng, 2, 4, 9))], "--ridge", "auto", "--margin", "0,1")
+    assert list(panels(plot_results(results.path))) == ["Sweep of margin", "Spectrum of A + A*"]
 
 
 def test_the_picture_of_a_batch_counts_statuses_by_size(solve, rng):

@@ -116,7 +116,7 @@ def test_the_automatic_ridge_is_reported_and_used(rng, weight):
     assert fit.objective == pytest.approx(again.objective, rel=1e-9)
 
 
-@pytest.mark.parametrize("shape", [(20, 50), (20, 9)], ids=str)
+@pytest.mark.parametrize("shape", [(3, 12), (20, 50), (20, 9)], ids=str)
 @pytest.mark.parametrize("stack", [False, True])
 @pytest.mark.parametrize("structure", ["nspsd", "psd"])
 @pytest.mark.parametrize("ridge", [0, 0.5])
@@ -146,6 +146,14 @@ def test_a_singular_weight_describes_the_whole_answer(rng):
     assert (fit.norm, fit.hermitian_rank) == (pytest.approx(norm(fit.A)), 5)
     with pytest.raises(ValueError, match="singular.*Add a small"):
         nspsd.check(X, B, fit.A, row_weights=d)
+
+
+def test_a_singular_weight_may_undo_any_units(rng):
+    X, B = randn(rng, 2, 8, 30)
+    F, unit = randn(rng, 8, 5), np.logspace(-8, 8, 8)[:, None]
+    fit = nspsd.solve(X * unit, B / unit, row_weights=F @ F.T * unit.T)
+    assert fit.success
+    assert fit.objective == pytest.approx(nspsd.solve(X, B, row_weights=F @ F.T).objective)
 
 
 def test_a_stack_marks_only_the_singular_weights_that_it_cannot_solve(rng):

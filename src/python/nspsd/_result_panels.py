@@ -63,7 +63,8 @@ def row_label(results: Results, row: int, without: str = "") -> str:
 
 
 def swept_options(results: Results) -> list[str]:
-    return [name for name in SWEEPABLE if name in results.summary]
+    """Every run has a column for the ridge, but only a sweep has a list for an attribute."""
+    return [name for name in SWEEPABLE if np.size(results.attributes.get(name, 0)) > 1]
 
 
 def draw_convergence(results: Results, rows: list[int], axes: Axes) -> None:

@@ -1,7 +1,7 @@
 """A singular row weight L, as a smaller problem with inputs.
 
 Let V1 span the range of L*, and V2 the rest. In that basis the objective sees only the rows
-[A11 A12] of A. Any A12 extends to a feasible A, by A21 = -A12* and A22 = shift I. So A11 solves a
+[A11 A12] of A. Any A12 extends to a feasible A, by A21 = -A12* and A22 = 0. So A11 solves a
 problem whose inputs are the other states, V2* X, and A12 is its G. The objective is the same, and
 so is the gap. For a Hermitian A there is no such extension, and often no optimum.
 """
@@ -44,27 +44,45 @@ def refuse_what_cannot_be_solved(L: Array, options: dict[str, Any]) -> None:
 
 def split_states(L: Array, X: Array) -> tuple[Array, Array]:
     """Orthonormal bases: of the range of L*, and of what X reaches outside it."""
-    n, units = len(L), np.abs(L).max(axis=0)
-    seen = units > 0
-    _, sigma, Vh = np.linalg.svd(L[:, seen] / units[seen], full_matrices=False)
-    rank = np.count_nonzero(sigma > 10 * n * EPS * sigma[0])
+    seen, eye = L.any(axis=0), np.eye(len(L))
+    _, sigma, Vh = np.linalg.svd(L[:, seen])
+    rank = np.count_nonzero(sigma > 10 * len(L) * EPS * sigma[0])
     if rank == len(sigma):  # whole states are ignored, so none need be mixed
-        return np.eye(n)[:, seen], np.eye(n)[:, ~seen]
-    span = np.eye(n)[:, seen] @ adjoint(Vh[:rank] * units[seen])
-    V1, V2 = np.hsplit(np.linalg.qr(span, "complete")[0], [rank])
+        return eye[:, seen], eye[:, ~seen]
+    V1, V2 = np.hsplit(eye[:, seen] @ adjoint(Vh), [rank])
     # Inputs may have any size, so the library would fit a row that is only rounding.
     P, sigma, _ = np.linalg.svd(adjoint(V2) @ X, full_matrices=False)
-    return V1, V2 @ P[:, sigma > max(X.shape) * EPS * norm(X)]
+    reached = sigma > max(X.shape) * EPS * norm(X[seen])
+    return V1, np.hstack([V2 @ P[:, reached], eye[:, ~seen]])
 
 
-def free_fit(X: Array, U: Array, B: Array, roots: Array, ridge: float) -> Array:
-    """AX + GU for the best A and G without a constraint."""
-    data = np.vstack([X, U])
-    design = np.hstack([data * roots, np.sqrt(ridge) * np.eye(len(data), len(X))])
-    sizes = norm(design, axis=1, keepdims=True)
+def solve_plain(
+    L: Array, X: Array, U: Array, B: Array, solve: Callable[[Problem], Result]
+) -> Result:
+    """The problem without any other option. Of the result, only A and G are of order n."""
+    units = np.abs(L).max(axis=0)[:, np.newaxis]  # undone first, as a rotation would mix them
+    units[units == 0] = 1
+    L, X, B = L / units.T, X / units, B * units
+    V1, V2 = split_states(L, X)
+    inputs = np.vstack([adjoint(V2) @ X, U])
+    L1 = np.asarray(np.linalg.qr(L @ V1, "r"))
+    L1 = np.abs(L1) if L1.size == 1 else L1  # a diagonal, to the library
+    X1, B1 = adjoint(V1) @ X, adjoint(V1) @ B
+    result = solve(Problem(X1, B1, None, L1, inputs if len(inputs) else None))
+    A12, G1 = np.hsplit(B1[:, :0] if result.G is None else result.G, [V2.shape[1]])
+    coupling = V1 @ A12 @ adjoint(V2)
+    A = V1 @ result.A @ adjoint(V1) + (coupling - adjoint(coupling))
+    vars(result).update(A=A / units / units.T, G=V1 @ G1 / units)
+    if result.success:
+        result.message = f"row_weights has rank {len(L1)} of {len(L)}, so only part of A is fitted"
+    return result
+
+
+def free_fit(data: Array, B: Array) -> Array:
+    """The matrix that best takes the data, whose rows may have any units, to B."""
+    sizes = norm(data, axis=1)
     sizes[sizes == 0] = 1
-    target = np.pad(B * roots, ((0, 0), (0, len(X))))
-    return np.asarray(np.linalg.lstsq((design / sizes).T, target.T, None)[0].T @ (data / sizes))
+    return np.asarray(np.linalg.lstsq(data.T / sizes, B.T, None)[0].T / sizes)
 
 
 def solve_singular(problem: Problem, options: dict[str, Any], solve: Solve) -> Result:
@@ -91,42 +109,38 @@ def solve_singular(problem: Problem, options: dict[str, Any], solve: Solve) -> R
         plain = Problem(X * roots, L @ B * roots, None, None, U * roots if len(U) else None)
         options["ridge"] = solve(plain, {**options, "max_iterations": 1}).ridge
     ridge = options.get("ridge") or 0
+    shift = (options.get("margin") or 0) * (-1.0 if options.get("sign") == "negative" else 1.0)
 
-    V1, V2 = split_states(L, X)
-    others = V2.shape[1]
-    extra = others if ridge else 0  # samples that put the ridge on A12
-    inputs = np.vstack([adjoint(V2) @ X, U]) * roots
-    inputs = np.hstack([inputs, np.sqrt(ridge) * np.eye(len(inputs), extra)])
-    X1, B1 = (np.pad(adjoint(V1) @ M * roots, ((0, 0), (0, extra))) for M in (X, B))
-    L1 = np.asarray(np.linalg.qr(L @ V1, "r"))
-    L1 = np.abs(L1) if L1.size == 1 else L1  # a diagonal, to the library
-    result = solve(Problem(X1, B1, None, L1, inputs if len(inputs) else None), options)
+    # The ridge is n more samples, and the margin a change of B.
+    extra = n if ridge else 0
+    X_all = np.hstack([X * roots, np.sqrt(ridge) * np.eye(n, extra)])
+    U_all, B_all = (np.pad(M * roots, ((0, 0), (0, extra))) for M in (U, B))
+    B_shifted = B_all - shift * X_all
+    options |= {"ridge": 0, "margin": 0}
+    result = solve_plain(L, X_all, U_all, B_shifted, lambda reduced: solve(reduced, options))
+    A, G = (np.asarray(M, problem.dtype) for M in (result.A + shift * np.eye(n), result.G))
 
-    A12, G1 = np.hsplit(np.empty((len(L1), 0)) if result.G is None else result.G, [others])
-    coupling = V1 @ A12 @ adjoint(V2)
-    A = V1 @ result.A @ adjoint(V1) + coupling - adjoint(coupling)
-    A = (A + result.shift * (np.eye(n) - V1 @ adjoint(V1))).astype(problem.dtype)
-    G = (V1 @ G1).astype(problem.dtype)
-    errors = A @ X + G @ U - B
-    free_errors = errors + V1 @ adjoint(V1) @ (free_fit(X, U, B, roots, ridge) - B - errors)
-    misfit = np.hypot(norm(L @ errors * roots), np.sqrt(ridge) * norm(L @ A))
+    misfit = norm(L @ (A @ X_all + G @ U_all - B_all))
     allowed = np.sqrt(result.objective) * (1 + (options.get("tol") or 1e-10))
-    if result.success:
-        result.message = f"row_weights has rank {len(L1)} of {n}, so only part of A is fitted"
-        if misfit > allowed + 1e-11 * norm(L @ (B - result.shift * X) * roots):
-            result.status = "uncertified"
-            result.message = f"rounding spoils A, as row_weights is singular. {REMEDY}"
+    if result.success and misfit > allowed + 1e-11 * norm(L @ B_shifted):
+        result.status = "uncertified"
+        result.message = "double precision cannot hold a closer A; use a ridge"
+    errors = A @ X + G @ U - B
+    free_errors = free_fit(np.vstack([X_all, U_all]), B_all) @ np.vstack([X, U]) - B
+    free_errors = errors + np.linalg.pinv(L, 10 * n * EPS) @ L @ (free_errors - errors)
     vars(result).update(
         A=turn(A),
         G=turn(G[:, :p]) if p else None,
         c=turn(G[:, p]) if len(U) > p else None,
         side="right" if right else "left",
+        ridge=float(ridge),
+        shift=shift,
         objective=float(misfit**2),
         residual=float(norm(errors)),
         relative_residual=float(norm(errors) / (norm(B) or 1)),
         holdout_residual=float(norm(A @ X_held + G @ U_held - B_held)) if held.any() else np.nan,
         free_residual=float(norm(free_errors)),
         norm=float(norm(A)),
-        hermitian_rank=result.hermitian_rank + (n - len(L1) if result.shift else 0),
+        hermitian_rank=n if shift else result.hermitian_rank,
     )
     return result
