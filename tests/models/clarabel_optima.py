@@ -16,7 +16,7 @@ import numpy as np
 TOLERANCES = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9}
 
 
-def least_objective(X, B, w, L, model, copies):
+def least_objective(X, B, U, w, L, model, copies):
     """Every sample counts `copies` times."""
     n = len(L)
     is_complex = np.iscomplexobj(X)
@@ -26,10 +26,20 @@ def least_objective(X, B, w, L, model, copies):
         A = cp.Variable((n, n), complex=is_complex)
     fitted = round(len(w) * (1 - model.get("holdout", 0)))
     roots = np.diag(np.sqrt(w[:fitted]))
-    if model.get("side") == "right":
-        misfit, size = roots @ (X[:fitted] @ A - B[:fitted]) @ L.conj().T, A @ L.conj().T
+    right = model.get("side") == "right"
+    errors = (X @ A if right else A @ X) - B
+    if "inputs" in model:
+        # The optimum does not depend on the inputs' units, but Clarabel's accuracy does.
+        U = U / np.linalg.norm(U, axis=0 if right else 1, keepdims=True)
+        G = cp.Variable((U.shape[1], n) if right else (n, len(U)), complex=is_complex)
+        errors += U @ G if right else G @ U
+    if model.get("offset"):
+        constant = cp.Variable((n, 1), complex=is_complex) @ np.ones((1, len(w)))
+        errors += constant.T if right else constant
+    if right:
+        misfit, size = roots @ errors[:fitted] @ L.conj().T, A @ L.conj().T
     else:
-        misfit, size = L @ (A @ X[:, :fitted] - B[:, :fitted]) @ roots, L @ A
+        misfit, size = L @ errors[:, :fitted] @ roots, L @ A
     terms = real_entries(misfit)
     if model.get("ridge"):
         terms += real_entries(np.sqrt(model["ridge"] / copies) * size)
@@ -63,7 +73,9 @@ def group_optima(group, model, copies):
     w = group["w"][()] if "sample-weights" in model else np.ones(m)
     L = group[model["row-weights"]][()] if "row-weights" in model else np.ones(n)
     L = np.diag(L) if L.ndim == 1 else L
-    return [least_objective(x, b, w, L, model, copies) for x, b in zip(X, B, strict=True)]
+    U = group[model["inputs"]][()] if "inputs" in model else np.empty((0, 0))
+    U = np.broadcast_to(U, (len(X), *U.shape[-2:]))
+    return [least_objective(*data, w, L, model, copies) for data in zip(X, B, U, strict=True)]
 
 
 def main():

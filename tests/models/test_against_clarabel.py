@@ -27,6 +27,8 @@ CHOICES = {
     "sample-weights": ["w"],
     "row-weights": ["diagonal", "L"],
     "holdout": [0.25],
+    "inputs": ["U", "U_in_units"],
+    "offset": [True],
 }
 EVERYTHING = {option: values[-1] for option, values in CHOICES.items()}
 # name: stack, n, m, rank, complex. Stacks of this size go through the vector lanes.
@@ -42,7 +44,7 @@ SHAPES = {
 
 def single_options():
     models = [{}] + [{option: CHOICES[option][-1]} for option in CHOICES if option != "structure"]
-    models.append({"row-weights": "diagonal"})
+    models += [{"row-weights": "diagonal"}, {"inputs": "U", "offset": True}]
     # The random combinations try the other options with psd.
     with_psd = [model for model in models if model.keys() <= {"margin", "ridge", "row-weights"}]
     return models + [{"structure": "psd", **model} for model in with_psd]
@@ -58,7 +60,7 @@ def random_model(seed):
 
 
 def flags(model):
-    return [f"--{option}={value}" for option, value in model.items()]
+    return [f"--{name}" if value is True else f"--{name}={value}" for name, value in model.items()]
 
 
 def model_name(model):
@@ -87,12 +89,16 @@ def make_problem(rng, model, stack, n, m, rank, is_complex):
         return randn(rng, *shape, complex=is_complex)
 
     X, B = draw(*stack, n, rank) @ draw(*stack, rank, m) / np.sqrt(rank), draw(*stack, n, m)
+    data = {"X": X, "B": B}
+    if "inputs" in model:  # a complex stack shares them
+        U = draw(2, m) if is_complex else draw(*stack, 2, m)
+        data |= {"U": U, "U_in_units": U * [[1e7], [1e-7]]}
     if model.get("side") == "right":
-        X, B = X.swapaxes(-1, -2), B.swapaxes(-1, -2)
+        data = {name: M.swapaxes(-1, -2) for name, M in data.items()}
     w = rng.uniform(0.2, 3, m)
     w[1] = 0
     L = 2 * np.eye(n) + draw(n, n) / np.sqrt(2 * n)
-    return {"X": X, "B": B, "w": w, "L": L, "diagonal": rng.uniform(0.3, 3, n)}
+    return {**data, "w": w, "L": L, "diagonal": rng.uniform(0.3, 3, n)}
 
 
 def write(path, problems):
@@ -103,14 +109,17 @@ def write(path, problems):
 
 
 def stored_answers(group, model, point):
-    """A stack of A, whichever way they are stored."""
+    """A, G and c of each problem, whichever way A is stored."""
     if "A" in group:
         A = group["A"][point]
     else:
         Q, M = group["Q"][point], group["M"][point]
         A = Q @ M @ Q.conj().swapaxes(-1, -2)
         A += sign_of(model) * model.get("margin", 0) * np.eye(A.shape[-1])
-    return A.reshape(-1, *A.shape[-2:])
+    parts = {"A": A} | {name: group[name][point] for name in "Gc" if name in group}
+    if A.ndim == 2:
+        return [parts]
+    return [{name: stack[index] for name, stack in parts.items()} for index in range(len(A))]
 
 
 def sign_of(model):
@@ -123,11 +132,18 @@ def assert_meets_constraint(A, model):
         assert norm(A - adjoint(A)) <= 1e-12 * norm(A)
 
 
-def recompute(data, index, A, model):
+def recompute(data, index, answer, model):
     """The summary's figures, from their definitions."""
     X, B = (np.reshape(data[name], (-1, *data[name].shape[-2:]))[index] for name in "XB")
     right = model.get("side") == "right"
+    A = answer["A"]
     errors = adjoint(X @ A - B) if right else A @ X - B
+    if "inputs" in model:
+        U = data[model["inputs"]]
+        U = U[index] if U.ndim == 3 else U
+        errors += adjoint(U @ answer["G"]) if right else answer["G"] @ U
+    if model.get("offset"):
+        errors += (answer["c"].conj() if right else answer["c"])[:, None]
     n, m = errors.shape
     fitted = round(m * (1 - model.get("holdout", 0)))
     w = data["w"] if "sample-weights" in model else np.ones(m)
@@ -142,24 +158,30 @@ def recompute(data, index, A, model):
     return figures | ({"holdout_residual": norm(errors[:, fitted:])} if fitted < m else {})
 
 
+def assert_agrees(name, data, index, answer, model, theirs):
+    """The answer holds one problem's matrices and columns."""
+    figures = recompute(data, index, answer, model)
+    ours = figures["objective"]
+    assert_meets_constraint(answer["A"], model)
+    # The floor is for exact fits, whose objective is all rounding.
+    assert ours <= theirs * (1 + 1e-7) + 1e-12, name
+    # Shows that both solved the same problem. Clarabel only nears an unattained infimum.
+    slack = 1e-5 if answer["status"] == "optimal" else 2e-2
+    assert theirs <= ours * (1 + slack) + slack, name
+    for column, value in figures.items():
+        assert answer[column] == pytest.approx(value, rel=1e-6, abs=1e-9), name
+
+
 def assert_matches(path, problems, model, optima, point=()):
     summary = read_summary(path)
     with h5py.File(path) as file:
         answers = {name: stored_answers(file[name], model, point) for name in problems}
     for name, data in problems.items():
-        for index, (A, theirs) in enumerate(zip(answers[name], optima[name], strict=True)):
+        for index, (answer, theirs) in enumerate(zip(answers[name], optima[name], strict=True)):
             rows = (np.char.strip(summary["path"], "/") == name) & (summary["index"] == index)
             row = np.flatnonzero(rows)[point or 0]
-            figures = recompute(data, index, A, model)
-            ours = figures["objective"]
-            assert_meets_constraint(A, model)
-            # The floor is for exact fits, whose objective is all rounding.
-            assert ours <= theirs * (1 + 1e-7) + 1e-12, name
-            # Shows that both solved the same problem. Clarabel only nears an unattained infimum.
-            slack = 1e-5 if summary["status"][row] == "optimal" else 2e-2
-            assert theirs <= ours * (1 + slack) + slack, name
-            for column, value in figures.items():
-                assert summary[column][row] == pytest.approx(value, rel=1e-6, abs=1e-9), name
+            columns = {column: values[row] for column, values in summary.items()}
+            assert_agrees(name, data, index, answer | columns, model, theirs)
 
 
 def solve(nspsd, model, *more, ranks=None):
@@ -217,12 +239,37 @@ def test_streamed(nspsd, clarabel, tmp_path, rng, model, is_complex, ranks):
     copies = 15000 if is_complex else 30000
     optima = clarabel(write(tmp_path / "small.h5", {"p": small}), model, copies)
     axis = 0 if model.get("side") == "right" else 1
-    large = {name: np.repeat(small[name], copies, axis) for name in "XB"}
+    sampled = small.keys() & {"X", "B", model.get("inputs")}
+    large = {name: np.repeat(small[name], copies, axis) for name in sampled}
     problems = {"p": {**small, **large, "w": np.repeat(small["w"], copies)}}
     write(tmp_path / "in.h5", problems)
     plan = nspsd("inspect", "in.h5", "--ranks", ranks or 1, *flags(model)).stdout
     assert ("dealt" if ranks else "stream") in plan
     assert_matches(solve(nspsd, model, ranks=ranks), problems, model, optima)
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("seed", range(8))
+def test_a_singular_row_weight_in_python(clarabel, tmp_path, seed):
+    library = pytest.importorskip("nspsd")
+    rng = np.random.default_rng(seed)
+    model = random_model(30 + seed) | {"row-weights": "L" if seed % 2 else "diagonal"}
+    model.pop("structure", None)
+    problems = {name: make_problem(rng, model, *shape) for name, shape in SHAPES.items()}
+    for data in problems.values():
+        data["diagonal"][1::3] = 0
+        factor = data["L"][:, data["diagonal"] > 0]
+        data["L"] = factor @ adjoint(factor) / 4
+    optima = clarabel(write(tmp_path / "in.h5", problems), model)
+    for name, data in problems.items():
+        settings = {key.replace("-", "_"): data.get(value, value) for key, value in model.items()}
+        result = library.solve(data["X"], data["B"], **settings)
+        assert result.success, result.message
+        for index, theirs in enumerate(optima[name]):
+            answer = vars(result)
+            if result.A.ndim == 3:
+                answer = {key: M[index] for key, M in answer.items() if np.ndim(M)}
+            assert_agrees(name, data, index, answer, model, theirs)
 
 
 def test_each_point_of_a_sweep(nspsd, clarabel, tmp_path, rng):

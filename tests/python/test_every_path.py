@@ -6,12 +6,11 @@ import re
 from collections import Counter
 
 import h5py
-import numpy as np
 import pytest
 
 import nspsd as library
 from support.cases import SUCCESSES, assert_sound, make_case
-from support.files import read_dataset, read_summary
+from support.files import read_summary
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*noise")
 
@@ -19,15 +18,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*noise")
 def solve_by_some_path(case, seed):
     """Alone, in a stack (where tiny problems take vector lanes), or factored."""
     X, B = case.given(case.X), case.given(case.B)
-    settings = case.options | case.weights
+    settings = case.options | case.arrays
+    names = "A", "status", "message", "G", "c", "ridge", "dual"
     if seed % 3 == 0:
         result = library.solve(X, B[None], **settings)
-        return result.A[0], None, result.status[0], result.message[0]
-    if seed % 3 == 1 and not {"ridge", "row_weights"} <= set(settings):
-        result = library.solve(X, B, factored=True, **settings)
-        return result.A, None, result.status, result.message
-    result = library.solve(X, B, certificate=True, **settings)
-    return result.A, result.dual, result.status, result.message
+        return [None if (stack := getattr(result, name)) is None else stack[0] for name in names]
+    factored = seed % 3 == 1 and not {"ridge", "row_weights"} <= set(settings)
+    result = library.solve(X, B, factored=factored, certificate=not factored, **settings)
+    return [getattr(result, name) for name in names]
 
 
 def test_the_library():
@@ -35,13 +33,13 @@ def test_the_library():
     count = int(os.environ.get("NSPSD_CASES", "300"))
     for seed in range(count):
         case = make_case(seed)
-        A, dual, status, message = solve_by_some_path(case, seed)
+        A, status, message, G, c, ridge, dual = solve_by_some_path(case, seed)
         try:
-            assert_sound(case, A, status)
+            assert_sound(case, A, status, G, c, ridge)
             # Forming a huge A from its factors rounds it once more.
             if status == "optimal" or (status == "unattained" and seed % 3 != 1):
                 X, B = case.given(case.X), case.given(case.B)
-                verdict = library.check(X, B, A, dual=dual, **case.options, **case.weights)
+                verdict = library.check(X, B, A, G=G, c=c, dual=dual, **case.options, **case.arrays)
                 assert verdict, verdict.message
         except AssertionError as error:
             error.add_note(f"seed {seed}")
@@ -56,12 +54,16 @@ def test_the_library():
 def test_the_program_on_a_grid(nspsd, tmp_path, seed):
     case = make_case(seed, largest=60)
     with h5py.File(tmp_path / "in.h5", "w") as file:
-        file.update({"X": case.given(case.X), "B": case.given(case.B), **case.weights})
-    settings = case.options | {name: name for name in case.weights}
+        file.update({"X": case.given(case.X), "B": case.given(case.B), **case.arrays})
+    settings = case.options | {name: name for name in case.arrays}
     words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
+    words = [word.removesuffix("=True") for word in words]
     words += ["--mode=grid", "--block-size=4"] + ["--certificate"] * (seed % 2)
     nspsd("solve", "in.h5", "-o", "out.h5", *words, ranks=2 + seed % 3, code=None)
-    (status,) = read_summary(tmp_path / "out.h5")["status"]
-    assert_sound(case, np.asarray(read_dataset(tmp_path / "out.h5", "A")), status)
+    summary = read_summary(tmp_path / "out.h5")
+    (status,), (ridge,) = summary["status"], summary.get("ridge", [None])
+    with h5py.File(tmp_path / "out.h5") as file:
+        A, G, c = (file[name][()] if name in file else None for name in "AGc")
+    assert_sound(case, A, status, G, c, ridge)
     if status in SUCCESSES:
         nspsd("verify", "in.h5", "out.h5")

@@ -13,16 +13,32 @@ SUCCESSES = ("optimal", "unattained")
 
 @dataclass
 class Case:
-    """X, B and the model are for the side left. `given` turns them as the options ask."""
+    """X, B, U and the model are for the side left. `given` turns them as the options ask.
+
+    An offset is a last row of ones in U. The model's inputs act through `gains`."""
 
     X: np.ndarray
     B: np.ndarray
     model: np.ndarray
     weights: dict
     options: dict
+    U: np.ndarray
+    gains: np.ndarray
 
     def given(self, M):
         return adjoint(M) if self.options["side"] == "right" else M
+
+    @property
+    def arrays(self):
+        """The weights and the inputs, by the names of their options."""
+        inputs = self.U[:-1] if self.options.get("offset") else self.U
+        return self.weights | ({"inputs": self.given(inputs)} if len(inputs) else {})
+
+    def gains_of(self, G, c):
+        """An answer's G and c, either of which may be None, in the form of `gains`."""
+        parts = [] if G is None else [self.given(G)]
+        parts += [] if c is None else [self.given(c)]
+        return np.column_stack([self.gains[:, :0], *parts])
 
     @property
     def shift(self):
@@ -34,12 +50,12 @@ class Case:
         L = self.weights.get("row_weights", np.ones(n))
         w = self.weights.get("sample_weights", np.ones(m))
         used = (w > 0) & (np.arange(m) < m - np.ceil(self.options.get("holdout", 0) * m))
-        X, B = (M[:, used] * np.sqrt(w[used]) for M in (self.X, self.B))
-        return np.diag(L) if L.ndim == 1 else L, X, B
+        X, B, U = (M[:, used] * np.sqrt(w[used]) for M in (self.X, self.B, self.U))
+        return np.diag(L) if L.ndim == 1 else L, X, B, U
 
-    def misfit(self, A):
-        L, X, B = self.weighted()
-        return np.hypot(norm(L @ (A @ X - B)), np.sqrt(self.options.get("ridge", 0)) * norm(L @ A))
+    def misfit(self, A, gains, ridge):
+        L, X, B, U = self.weighted()
+        return np.hypot(norm(L @ (A @ X + gains @ U - B)), np.sqrt(ridge) * norm(L @ A))
 
 
 def orthonormal(rng, rows, cols, complex):
@@ -98,6 +114,18 @@ def add_weights(rng, case, complex):
         case.weights["row_weights"] = mixing * unit if rng.random() < 0.4 and n > 1 else unit
 
 
+def add_inputs(rng, case, complex):
+    """Inputs in any units, an offset, or both. Each moves a row of B by about its own size."""
+    n, m = case.X.shape
+    p = rng.choice([0, 1, 3])
+    U = randn(rng, p, m, complex=complex) * 10 ** rng.uniform(-7, 7, (p, 1))
+    if p == 0 or rng.random() < 0.5:
+        U, case.options["offset"] = np.vstack([U, np.ones(m)]), True
+    sizes = norm(case.B[:, np.isfinite(case.B).all(axis=0)], axis=1)
+    case.gains = randn(rng, n, len(U), complex=complex) * np.outer(sizes, 1 / norm(U, axis=1))
+    case.U, case.B = U, case.B + case.gains @ U
+
+
 def make_case(seed, largest=150):
     rng = np.random.default_rng(seed)
     n = int(np.exp(rng.uniform(0, np.log(largest + 1))))
@@ -113,16 +141,22 @@ def make_case(seed, largest=150):
     B = model @ X
     noise = rng.choice([0, 10 ** rng.uniform(-9, 0)])
     B = B + noise * norm(B) / np.sqrt(B.size) * randn(rng, n, m, complex=complex)
-    case = Case(X, B, model, {}, options)
+    case = Case(X, B, model, {}, options, np.empty((0, m)), np.empty((n, 0)))
     add_weights(rng, case, complex)
     if seed % 7 == 0:
         options["method"] = "lbfgs"
+    if rng.random() < 0.25:
+        add_inputs(rng, case, complex)
+    # A ridge suits only rows in like units, which is what add_weights() gives it.
+    if rng.random() < 0.15 and ("ridge" in options or "row_weights" not in case.weights):
+        options["ridge"] = "auto"
     return case
 
 
-def assert_sound(case, A, status):
+def assert_sound(case, A, status, G=None, c=None, ridge=None):
     """Any answer is feasible and no worse than none. A success is no worse than the model."""
-    L, X, B = case.weighted()
+    L, X, _, _ = case.weighted()
+    ridge = ridge if case.options.get("ridge") == "auto" else case.options.get("ridge", 0)
     A, n = case.given(A), len(A)
     unit = np.abs(L).max(axis=0)
     scaled = unit[:, None] * (A - case.shift * np.eye(n)) * unit
@@ -132,7 +166,8 @@ def assert_sound(case, A, status):
     if case.options["structure"] == "psd":
         assert norm(scaled - adjoint(scaled)) <= 1e-13 * size
 
-    misfit, baseline = case.misfit(A), case.misfit(case.shift * np.eye(n))
+    misfit = case.misfit(A, case.gains_of(G, c), ridge)
+    baseline = case.misfit(case.shift * np.eye(n), case.gains, ridge)
     x_norm = norm(X / unit[:, None])
     assert misfit <= baseline * (1 + 1e-12) + min(EPS * size * x_norm, 1e-3 * baseline)
     if status not in SUCCESSES or "rank_tol" in case.options:
@@ -142,4 +177,6 @@ def assert_sound(case, A, status):
     if status == "unattained":
         rounding += 2 * np.sqrt(EPS) * baseline
     relative = 1e-6 if status == "unattained" else 1e-9
-    assert misfit <= case.misfit(case.model) * (1 + relative) + min(rounding, 1e-4 * baseline)
+    assert misfit <= case.misfit(case.model, case.gains, ridge) * (1 + relative) + min(
+        rounding, 1e-4 * baseline
+    )
