@@ -32,7 +32,7 @@ class Example:
     def solve(
         self, datasets: dict[str, np.ndarray], *options: str
     ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        """Writes the datasets, solves and verifies. Gives A and the summary's columns."""
+        """Writes the datasets, solves and verifies. Gives A; and the summary's columns, G and c."""
         with tempfile.TemporaryDirectory() as folder:
             source, result = Path(folder, "in.h5"), Path(folder, "out.h5")
             with h5py.File(source, "w") as file:
@@ -41,7 +41,8 @@ class Example:
             subprocess.run([program, "solve", source, "-o", result, "-q", *options], check=True)
             subprocess.run([program, "verify", source, result, "-q"], check=True)
             with h5py.File(result) as file:
-                return file["A"][()], {name: data[()] for name, data in file["summary"].items()}
+                rest = {**file["summary"], **{name: file[name] for name in "Gc" if name in file}}
+                return file["A"][()], {name: data[()] for name, data in rest.items()}
 
     def save(self) -> None:
         for panel in self.panels:

@@ -35,6 +35,14 @@ def test_least_squares_is_unstable_and_ours_is_not(example):
     assert ours < plain
 
 
+def test_the_driven_model_predicts_where_least_squares_blows_up(example):
+    figures = example("driven")
+    plain, ours = figures["largest real part of an eigenvalue"]
+    assert ours < 1e-9 and plain > 0.01
+    plain, ours = figures["relative error under a new force"]
+    assert ours < 0.35 and plain > 10
+
+
 def test_admittance(example):
     plain, ours = example("admittance")["frequencies that are not passive"]
     assert plain > 100 and ours == 0
