@@ -10,6 +10,7 @@
 #include "solver/tiny/reduce.h"
 
 static const double MODERATE = 30; /* |[F; E]| over |F| for psd, as in the general path */
+enum { GROUP = 4 };
 
 /* h <- (H + S)*, with the best skew part S for the Hermitian H in the top block of h. */
 static inline void add_skew_part(const Batch *batch, Entry *h) {
@@ -101,25 +102,44 @@ typedef struct {
     Real b;
 } Squares;
 
-/* Over the samples from `first` up to `end`. */
-static inline Squares misfit(Batch *batch, const Entry *model, int first, int end) {
+/* Adds `count` samples from `first` on, at most GROUP. Their sums run side by side. */
+__attribute__((always_inline)) static inline void add_misfit(Batch *batch, const Entry *model,
+                                                             int first, int count, Squares *sums) {
     int n = batch->n;
     int m = batch->task->m;
     int columns = n + batch->task->p;
-    Squares sums = {0};
-    for (int j = first; j < end; j++) {
-        Real column = ZERO;
-        for (int i = 0; i < n; i++) {
-            Entry miss = negative(batch->b[i * m + j]);
-            sums.b += square(miss);
-            for (int k = 0; k < columns; k++)
-                miss = add_product(miss, model[k * n + i], batch->x[k * m + j]);
-            column += square(miss);
+    Real column[GROUP] = {0};
+    for (int i = 0; i < n; i++) {
+        Entry miss[GROUP];
+#pragma GCC unroll 4
+        for (int j = 0; j < count; j++) {
+            miss[j] = negative(batch->b[i * m + first + j]);
+            sums->b += square(miss[j]);
         }
-        spend(batch, n * columns);
-        sums.plain += column;
-        sums.weighted += is_weighted(batch->task) ? batch->weights[j].re * column : column;
+        for (int k = 0; k < columns; k++)
+#pragma GCC unroll 4
+            for (int j = 0; j < count; j++)
+                miss[j] = add_product(miss[j], model[k * n + i], batch->x[k * m + first + j]);
+#pragma GCC unroll 4
+        for (int j = 0; j < count; j++)
+            column[j] += square(miss[j]);
     }
+#pragma GCC unroll 4
+    for (int j = 0; j < count; j++) {
+        sums->plain += column[j];
+        sums->weighted +=
+            is_weighted(batch->task) ? batch->weights[first + j].re * column[j] : column[j];
+    }
+    spend(batch, count * n * columns);
+}
+
+/* Over the samples from `first` up to `end`. */
+static inline Squares misfit(Batch *batch, const Entry *model, int first, int end) {
+    Squares sums = {0};
+    for (; first + GROUP <= end; first += GROUP)
+        add_misfit(batch, model, first, GROUP, &sums);
+    for (; first < end; first++)
+        add_misfit(batch, model, first, 1, &sums);
     return sums;
 }
 

@@ -237,13 +237,14 @@ static inline void start(Admm *admm, Batch *batch) {
 /* Leaves F, the value and the gap in the batch. Slow lanes are given up. */
 static inline void iterate_lanes(Batch *batch) {
     Mask definite;
-    Admm admm = {.active = try_closed_forms(batch, &definite)};
+    Mask open = try_closed_forms(batch, &definite);
     if (any(definite))
         count_definite(batch, definite);
     if (batch->psd && batch->r < batch->n) /* a singular Y leaves the infimum unattained */
-        batch->good &= ~admm.active;
-    if (!any(admm.active & batch->good))
+        batch->good &= ~open;
+    if (!any(open & batch->good))
         return;
+    Admm admm = {.active = open};
     start(&admm, batch);
     for (int iteration = 1;; iteration++) {
         evaluate(&admm, batch);

@@ -2,6 +2,8 @@
 #ifndef NSPSD_SOLVER_TINY_OTHER_SIGN_H
 #define NSPSD_SOLVER_TINY_OTHER_SIGN_H
 
+#include <string.h>
+
 #include "solver/sign.h"
 #include "solver/tiny/iterate.h"
 #include "solver/tiny/reduce.h"
@@ -20,11 +22,11 @@ static inline void turn_sign(Batch *batch) {
 /* The good lanes where a few iterations bring the core's value down to `most`. */
 static inline Mask reaches(Batch *batch, Real most) {
     Mask definite;
-    Admm admm = {.active = try_closed_forms(batch, &definite)};
+    Mask open = try_closed_forms(batch, &definite);
     Mask reached = batch->good & (batch->value <= most);
-    admm.active &= ~reached;
-    if (!any(admm.active))
+    if (!any(open & ~reached))
         return reached;
+    Admm admm = {.active = open & ~reached};
     start(&admm, batch);
     for (int iteration = 1;; iteration++) {
         evaluate(&admm, batch);
@@ -38,10 +40,13 @@ static inline Mask reaches(Batch *batch, Real most) {
 
 /* The lanes where the other sign fits far better. It uses up the core, and `good`. */
 static inline Mask other_sign_fits(Batch *batch) {
-    Real allowance = ZERO;
+    double allowances[LANES];
+#pragma omp simd
     for (int lane = 0; lane < LANES; lane++)
-        allowance[lane] = sign_allowance(batch->psd, batch->value[lane], batch->zero_value[lane],
-                                         batch->offset[lane], batch->free_value[lane], 1);
+        allowances[lane] = sign_allowance(batch->psd, batch->value[lane], batch->zero_value[lane],
+                                          batch->offset[lane], batch->free_value[lane], 1);
+    Real allowance;
+    memcpy(&allowance, allowances, sizeof allowance);
     batch->good &= allowance > 0;
     if (!any(batch->good))
         return NOWHERE;

@@ -33,19 +33,25 @@ static inline void clear_masked_samples(Batch *batch) {
     }
 }
 
-/* Copies the fitted samples, each times the root of its weight. */
+/* Copies the fitted samples, each times the root of its weight, and sums their squares. */
 static inline void select_samples(Batch *batch) {
+    int n = batch->n;
     int m = batch->task->m;
     int fitted = batch->task->fitted;
+    batch->whole.x = batch->whole.b = ZERO;
     for (int j = 0; j < fitted; j++) {
         Real factor = is_weighted(batch->task) ? root(batch->weights[j].re) : all(1);
-        for (int i = 0; i < batch->n; i++) {
-            batch->fit_x[i * fitted + j] = times(factor, batch->x[i * m + j]);
-            batch->fit_b[i * fitted + j] = times(factor, batch->b[i * m + j]);
+        Real x_squares = ZERO;
+        Real b_squares = ZERO;
+        for (int i = 0; i < n; i++) {
+            x_squares += square(batch->fit_x[i * fitted + j] = times(factor, batch->x[i * m + j]));
+            b_squares += square(batch->fit_b[i * fitted + j] = times(factor, batch->b[i * m + j]));
         }
-        for (int i = batch->n; i < batch->n + batch->task->p; i++)
+        for (int i = n; i < n + batch->task->p; i++)
             batch->fit_x[i * fitted + j] = times(factor, batch->x[i * m + j]);
-        spend(batch, 4 * batch->n);
+        batch->whole.x += x_squares;
+        batch->whole.b += b_squares;
+        spend(batch, 4 * n);
     }
 }
 
@@ -329,8 +335,7 @@ static inline void reduce_lanes(Batch *batch) {
     batch->good &= has_valid_weights(batch);
     clear_masked_samples(batch);
     select_samples(batch);
-    batch->whole.x = squares(size, batch->fit_x);
-    Real b_squares = batch->whole.b = squares(size, batch->fit_b);
+    Real b_squares = batch->whole.b;
     batch->good &= is_well_scaled(batch->whole.x) & is_well_scaled(b_squares);
     if (batch->task->p > 0) {
         remove_inputs(batch);
