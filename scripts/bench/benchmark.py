@@ -40,6 +40,7 @@ ROWS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
         speed_rows.case,
         speed_rows.cliffs,
         speed_rows.tiny,
+        speed_rows.auto,
         speed_rows.batch,
         speed_rows.grid,
         speed_rows.svd,

@@ -140,6 +140,18 @@ def samples(bench: Bench) -> Iterator[Figure]:
     yield Figure("n = 50, m = 1e6: CPU time against it", many.cpu_seconds / few.cpu_seconds, "×")
 
 
+def inputs(bench: Bench) -> Iterator[Figure]:
+    peaks = []
+    for m in (10**5, 10**6):
+        bench.generate(50, m)
+        with h5py.File(bench.source, "r+") as file:
+            file["U"] = np.random.default_rng(bench.seed).standard_normal((10, m))
+        peaks.append(bench.solve("--inputs", "U", "--offset").peak)
+    name = "n = 50, m = 1e6, 10 inputs and an offset"
+    yield Figure(name, peaks[1] / MB, "MB", 200)
+    yield Figure(f"{name}, against m = 1e5", peaks[1] / peaks[0], "×", 1.05)
+
+
 def factored(bench: Bench) -> Iterator[Figure]:
     n, m = 200000, 30
     bench.generate(n, m)
@@ -190,7 +202,7 @@ def model(bench: Bench) -> Iterator[Figure]:
 
 
 ROWS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
-    row.__name__: row for row in (grid, stack, samples, factored, model)
+    row.__name__: row for row in (grid, stack, samples, inputs, factored, model)
 }
 
 

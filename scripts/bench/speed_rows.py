@@ -86,6 +86,28 @@ def tiny(bench: Bench) -> Iterator[Figure]:
     yield Figure(work, theirs / ours, at_least(1), f"{against(ours / count, theirs / count)} each")
 
 
+def auto(bench: Bench) -> Iterator[Figure]:
+    """The automatic ridge, against a solve at the ridge that it chose; for a stack, the median."""
+
+    def compare(work: str, bound: float, *shape: int) -> Figure:
+        # A model under noise, so that the ridge falls inside the spectrum.
+        rng = bench.rng()
+        x, noise = rng.standard_normal((2, *shape))
+        n = shape[-2]
+        model = np.eye(n) + rng.standard_normal((n, n)) / math.sqrt(n)
+        source = bench.write(x, model @ x + noise / 2)
+        automatic = bench.solve(source, "--ridge", "auto")
+        automatic()
+        ridge = float(np.median(automatic.column("ridge")))
+        ours, fixed = bench.least(automatic, bench.solve(source, "--ridge", repr(ridge)), effort=2)
+        work = f"{work}, `--ridge auto` against a fixed ridge"
+        return Figure(work, ours / fixed, at_most(bound), against(ours, fixed))
+
+    n, count = bench.size(1000), bench.size(1000) ** 2
+    yield compare(f"n = {n}", 1.1, n, n)
+    yield compare(f"{count:,} problems of 3×12", 1.5, count, 3, 12)
+
+
 def batch(bench: Bench) -> Iterator[Figure]:
     """Many 60×60 problems, two ranks against one."""
     count, n = bench.size(4000), bench.size(60)

@@ -30,6 +30,11 @@ def test_rows_give_ratios(bench):
     assert len(ratios) == 14 and min(ratios) > 0
 
 
+def test_the_automatic_ridge_is_timed_against_a_fixed_one(bench):
+    ratios = [float(row[1].rstrip("×")) for row in bench("auto")]
+    assert len(ratios) == 2 and min(ratios) > 0
+
+
 def test_the_manual_takes_only_the_rows_that_were_measured(bench, build, tmp_path):
     page = tmp_path / "performance.md"
     shutil.copy(ROOT / "docs/performance.md", page)
