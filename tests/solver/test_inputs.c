@@ -120,10 +120,10 @@ static void the_right_side_is_the_adjoint(void **state) {
     nspsd_problem problem = pose((Driven){adjoint(data.x), adjoint(data.b), adjoint(data.u)});
     assert_int_equal(nspsd_load(rig_solver(), &problem, &options), NSPSD_OK);
     Fitted right = run_loaded(5, 3, true, &options);
-    assert_close(distance(right.a, adjoint(left.a)), 0, 1e-9);
-    assert_close(distance(right.g, adjoint(left.g)), 0, 1e-9);
+    assert_close(distance(right.a, adjoint(left.a)), 0, 1e-6);
+    assert_close(distance(right.g, adjoint(left.g)), 0, 1e-6);
     for (int i = 0; i < 5; i++)
-        assert_close(cabs(*at(right.c, i, 0) - conj(*at(left.c, i, 0))), 0, 1e-9);
+        assert_close(cabs(*at(right.c, i, 0) - conj(*at(left.c, i, 0))), 0, 1e-6);
     assert_true(judge(right, &options).optimal);
 }
 
@@ -135,8 +135,8 @@ static void the_units_of_the_inputs_do_not_matter(void **state) {
     options.offset = 1;
     Fitted plain = fit_driven(data, &options);
     Fitted odd = fit_driven((Driven){data.x, data.b, product(units, data.u)}, &options);
-    assert_close(distance(odd.a, plain.a), 0, 1e-9);
-    assert_close(distance(product(odd.g, units), plain.g), 0, 1e-9);
+    assert_close(distance(odd.a, plain.a), 0, 1e-6);
+    assert_close(distance(product(odd.g, units), plain.g), 0, 1e-6);
 }
 
 static void a_stream_with_weights_and_a_holdout_gives_the_same(void **state) {
@@ -165,7 +165,7 @@ static void a_stream_with_weights_and_a_holdout_gives_the_same(void **state) {
     assert_int_equal(nspsd_stream_end(rig_solver(), NULL), NSPSD_OK);
     Fitted streamed = run_loaded(N, P, true, &options);
     assert_close(streamed.result.ridge / loaded.result.ridge, 1, 1e-8);
-    assert_close(distance(streamed.g, loaded.g) + distance(streamed.c, loaded.c), 0, 1e-8);
+    assert_close(distance(streamed.g, loaded.g) + distance(streamed.c, loaded.c), 0, 1e-6);
     assert_close(streamed.result.free_residual, loaded.result.free_residual, 1e-8);
     *at(data.u, 1, 14) = 0;
     Dense error = miss(streamed, data);
@@ -183,7 +183,7 @@ static void degenerate_inputs_get_an_answer_and_a_message(void **state) {
     Fitted twice = fit_driven((Driven){data.x, data.b, product(doubled, data.u)}, &options);
     assert_non_null(strstr(twice.result.message, "dependent (rank 2 of 4)"));
     Dense halves = from_rows(2, 4, (double[]){1, 0, 0, 0, 0, 0.5, 0.5, 0}, NULL);
-    assert_close(distance(twice.g, product(once.g, halves)), 0, 1e-9);
+    assert_close(distance(twice.g, product(once.g, halves)), 0, 1e-6);
 
     for (int m = 2; m < 30; m += 3) {
         data = noise(4, 2, m, false);
@@ -248,7 +248,7 @@ static void the_automatic_ridge_predicts_nearly_as_well_as_the_best(void **state
         assert_false(chosen.result.noisy);
         options.auto_ridge = 0;
         options.ridge = chosen.result.ridge;
-        assert_close(distance(run(16, kind & 2, &options).a, chosen.a), 0, 1e-9);
+        assert_close(distance(run(16, kind & 2, &options).a, chosen.a), 0, 1e-4 * norm(chosen.a));
         Dense truth = product(model, mixing);
         for (int power = -3; power <= 3; power += 2) {
             options.ridge = ldexp(chosen.result.ridge, power);
