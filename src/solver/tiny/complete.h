@@ -116,10 +116,11 @@ __attribute__((always_inline)) static inline void add_misfit(Batch *batch, const
             miss[j] = negative(batch->b[i * m + first + j]);
             sums->b += square(miss[j]);
         }
-        for (int k = 0; k < columns; k++)
+        for (int k = 0; k < columns; k++) {
 #pragma GCC unroll 4
             for (int j = 0; j < count; j++)
                 miss[j] = add_product(miss[j], model[k * n + i], batch->x[k * m + first + j]);
+        }
 #pragma GCC unroll 4
         for (int j = 0; j < count; j++)
             column[j] += square(miss[j]);
