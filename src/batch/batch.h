@@ -35,7 +35,7 @@ typedef struct {
 /* The master's side. False if the run ended early: the error's kind is then the exit code. */
 bool batch_lead(const job *work, const batch_files *files, batch_totals *totals, io_error *error);
 
-/* Every other rank's side. */
-void batch_follow(const job *work);
+/* Every other rank's side. It reads from `inputs` only if work->ranks_read. */
+void batch_follow(const job *work, inventory *inputs);
 
 #endif

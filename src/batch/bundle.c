@@ -99,33 +99,33 @@ static nspsd_answer answers_at(const unit *task, char *stacks, int64_t step, int
     return answers;
 }
 
-static bool read_candidates(desk *office, const unit *task, char *stacks, io_error *error) {
+static bool read_candidates(recorder *records, const unit *task, char *stacks, io_error *error) {
     for (int64_t step = 0; step < task->points.count; step++) {
         output_solve first = {task->set, task->points.first + step, task->indices.first};
         nspsd_answer answers = answers_at(task, stacks, step, 0);
         for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
             if (answer_has(task->answer, matrix) &&
-                !output_get_stack(office->files.reader, first, task->indices.count, matrix,
+                !output_get_stack(records->files.reader, first, task->indices.count, matrix,
                                   matrix_in(&answers, matrix), error))
                 return false;
     }
     return true;
 }
 
-bool bundle_read(desk *office, const unit *task, char *order, io_error *error) {
+bool bundle_read(recorder *records, const unit *task, char *order, io_error *error) {
     bundle_map map = map_bundle(task, TASK_VERIFY);
     memcpy(order, task, sizeof *task);
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         array_window window = window_of(task, role);
         if (task->shape.arrays[role].count > 0 &&
-            !desk_read(office, task->set, role, &window, order + map.arrays[role], error))
+            !recorder_read(records, task->set, role, &window, order + map.arrays[role], error))
             return false;
     }
-    if (!office->files.reader)
+    if (!records->files.reader)
         return true;
     double *ridges = memset(order + map.ridges, 0, map.candidates - map.ridges);
-    desk_find_ridges(office, task, ridges);
-    return read_candidates(office, task, order + map.candidates, error);
+    recorder_find_ridges(records, task, ridges);
+    return read_candidates(records, task, order + map.candidates, error);
 }
 
 /* A bundle in the hands of a worker. */
@@ -138,21 +138,21 @@ typedef struct {
     char *stacks;                    /* of the candidates or the answers */
     void *outcomes;                  /* by point, then by index */
     double next_delivery;
-} bench;
+} bundle_run;
 
 static int keep_in_touch(const nspsd_progress *progress, void *self) {
     (void)progress;
     return worker_tend(self) != HALT_NONE;
 }
 
-static nspsd_options options_at(bench *at, int64_t step) {
+static nspsd_options options_at(bundle_run *at, int64_t step) {
     nspsd_options options = worker_options(at->self, at->task, at->task->points.first + step);
     options.monitor = keep_in_touch;
     options.monitor_context = at->self;
     return options;
 }
 
-static bool suits_lanes(bench *at) {
+static bool suits_lanes(bundle_run *at) {
     const job *work = at->self->work;
     nspsd_options options = options_at(at, 0);
     nspsd_problem problems = problem_of(at->arrays);
@@ -160,7 +160,7 @@ static bool suits_lanes(bench *at) {
            (job_point_count(work) == 1 || at->task->n <= SWEPT_LANE_ORDER);
 }
 
-static void solve_stacks(bench *at) {
+static void solve_stacks(bundle_run *at) {
     nspsd_problem problems = problem_of(at->arrays);
     const unit *task = at->task;
     for (int64_t step = 0; step < task->points.count; step++) {
@@ -183,7 +183,7 @@ static nspsd_matrix member_of(nspsd_matrix stack, int64_t index) {
     return stack;
 }
 
-static nspsd_error load_member(bench *at, int64_t index, bool keeps_x) {
+static nspsd_error load_member(bundle_run *at, int64_t index, bool keeps_x) {
     nspsd_matrix members[ROLE_COUNT];
     for (array_role role = 0; role < ROLE_COUNT; role++)
         members[role] = member_of(at->arrays[role], index);
@@ -194,7 +194,7 @@ static nspsd_error load_member(bench *at, int64_t index, bool keeps_x) {
 }
 
 /* Solves or judges one problem at one point. `code` is that of its loading. */
-static nspsd_error treat_member(bench *at, int64_t index, int64_t step, nspsd_error code) {
+static nspsd_error treat_member(bundle_run *at, int64_t index, int64_t step, nspsd_error code) {
     nspsd_solver *solver = at->self->solver;
     nspsd_options options = options_at(at, step);
     nspsd_answer answer = answers_at(at->task, at->stacks, step, index);
@@ -217,10 +217,10 @@ static nspsd_error treat_member(bench *at, int64_t index, int64_t step, nspsd_er
 }
 
 /* Passes the finished solves on, ahead of the others. Without memory for that, they wait. */
-static void deliver(bench *at) {
+static void deliver(bundle_run *at) {
     report *news = at->news;
-    if (at->self->office) {
-        bundle_record(at->self->office, (char *)news);
+    if (at->self->records) {
+        bundle_record(at->self->records, (char *)news);
     } else {
         size_t bytes = bundle_reply_bytes(at->task, at->self->work->task);
         report *copy = malloc(bytes);
@@ -234,7 +234,7 @@ static void deliver(bench *at) {
     at->next_delivery = clock_now() + DELIVERY_SECONDS;
 }
 
-static void treat_members(bench *at) {
+static void treat_members(bundle_run *at) {
     nspsd_error loading = NSPSD_OK;
     for (int64_t index = 0; index < at->task->indices.count; index++) {
         bool keeps_x = index > 0 && loading == NSPSD_OK && set_shares_x(&at->task->shape);
@@ -262,13 +262,13 @@ void bundle_work(worker *self, char *order, char *reply) {
     const unit *task = &news->task;
     bool solving = self->work->task == TASK_SOLVE;
     bundle_map map = map_bundle(task, self->work->task);
-    bench at = {.self = self,
-                .news = news,
-                .task = task,
-                .ridges = (const double *)(order + map.ridges),
-                .stacks = solving ? reply + map.answers : order + map.candidates,
-                .outcomes = reply + map.outcomes,
-                .next_delivery = clock_now() + DELIVERY_SECONDS};
+    bundle_run at = {.self = self,
+                     .news = news,
+                     .task = task,
+                     .ridges = (const double *)(order + map.ridges),
+                     .stacks = solving ? reply + map.answers : order + map.candidates,
+                     .outcomes = reply + map.outcomes,
+                     .next_delivery = clock_now() + DELIVERY_SECONDS};
     for (array_role role = 0; role < ROLE_COUNT; role++)
         at.arrays[role] = view_input(task, role, &map, order);
     if (worker_tend(self) != HALT_NONE)
@@ -286,10 +286,10 @@ static int64_t solves_at_step(const unit *task, int64_t solves, int64_t step) {
     return (solves - step + task->points.count - 1) / task->points.count;
 }
 
-void bundle_record(desk *office, char *reply) {
+void bundle_record(recorder *records, char *reply) {
     const report *news = (const report *)reply;
     const unit *task = &news->task;
-    bundle_map map = map_bundle(task, office->files.writer ? TASK_SOLVE : TASK_VERIFY);
+    bundle_map map = map_bundle(task, records->files.writer ? TASK_SOLVE : TASK_VERIFY);
     unit part = *task;
     for (int64_t step = 0; step < task->points.count; step++) {
         int64_t first = solves_at_step(task, news->finished.first, step);
@@ -300,12 +300,12 @@ void bundle_record(desk *office, char *reply) {
         int64_t point = task->points.first + step;
         int64_t slot = step * task->indices.count + first;
         const void *outcomes = reply + map.outcomes;
-        if (office->files.writer) {
+        if (records->files.writer) {
             nspsd_answer answers = answers_at(task, reply + map.answers, step, first);
-            desk_record_results(office, &part, point, (const nspsd_result *)outcomes + slot,
-                                &answers, NULL);
+            recorder_record_results(records, &part, point, (const nspsd_result *)outcomes + slot,
+                                    &answers, NULL);
         } else {
-            desk_record_verdicts(office, &part, point, (const nspsd_verdict *)outcomes + slot);
+            recorder_record_verdicts(records, &part, point, (const nspsd_verdict *)outcomes + slot);
         }
     }
 }

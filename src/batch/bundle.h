@@ -19,13 +19,13 @@ size_t bundle_order_bytes(const unit *task, task_kind kind);
 size_t bundle_reply_bytes(const unit *task, task_kind kind);
 
 /* The master fills an order from the files. */
-bool bundle_read(desk *office, const unit *task, char *order, io_error *error);
+bool bundle_read(recorder *records, const unit *task, char *order, io_error *error);
 
 /* Any rank solves or judges it, and fills the reply. If that takes long, some solves reach the
  * master ahead of the reply. */
 void bundle_work(worker *self, char *order, char *reply);
 
 /* The master records a reply's finished solves. */
-void bundle_record(desk *office, char *reply);
+void bundle_record(recorder *records, char *reply);
 
 #endif

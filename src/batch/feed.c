@@ -4,7 +4,7 @@
 
 /* Which matrix the master reads, and from where on. */
 typedef struct {
-    desk *office;
+    recorder *records;
     const unit *task;
     array_role role;
     int64_t row, col;
@@ -41,20 +41,22 @@ static bool read_tile(void *context, const output_panel *tile, io_error *error) 
     window.col = from->col + tile->col;
     window.rows = tile->values.rows;
     window.cols = tile->values.cols;
-    return desk_read(from->office, from->task->set, from->role, &window, tile->values.data, error);
+    return recorder_read(from->records, from->task->set, from->role, &window, tile->values.data,
+                         error);
 }
 
 static void scatter_role(const feed *data, exchange *team, const unit *task, array_role role) {
     const matrix_form *form = &data->forms[role];
     const array_shape *whole = &task->shape.arrays[role];
-    origin from = {.office = team->self->office,
+    origin from = {.records = team->self->records,
                    .task = task,
                    .role = role,
                    .row = form->rows < whole->rows ? data->first_sample : 0,
                    .col = form->cols < whole->cols ? data->first_sample : 0};
     tile_mover mover = {.move = read_tile, .context = &from};
-    if (from.office && form->rows == whole->rows && form->cols == whole->cols) {
-        array_window tile = inventory_panel(from.office->files.inputs, task->set, role, TILE_BYTES);
+    if (from.records && form->rows == whole->rows && form->cols == whole->cols) {
+        array_window tile =
+            inventory_panel(from.records->files.inputs, task->set, role, TILE_BYTES);
         mover.rows = tile.rows;
         mover.cols = tile.cols;
     }

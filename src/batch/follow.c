@@ -39,7 +39,8 @@ static bool obey(worker *self) {
     return task->kind != ORDER_LEAVE;
 }
 
-void batch_follow(const job *work) {
+void batch_follow(const job *work, inventory *inputs) {
+    (void)inputs;
     worker self;
     if (worker_open(&self, work, true)) {
         for (bool employed = true; employed;)

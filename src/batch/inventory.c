@@ -51,6 +51,11 @@ struct inventory {
     output_layout layout;
 };
 
+const char *io_mode_name(int mode) {
+    static const char *const names[] = {"auto", "master", "ranks"};
+    return mode >= 0 && mode <= IO_MODE_RANKS ? names[mode] : NULL;
+}
+
 static size_t count_slots(void) {
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur / DESCRIPTORS_EACH > OPEN_FILES)

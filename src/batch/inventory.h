@@ -1,5 +1,5 @@
 /* The problem sets of all the input files, numbered as one list, and the layout of their results.
- * Only the master has an inventory. */
+ * The master has an inventory, and so have the others if job.ranks_read. */
 #ifndef NSPSD_BATCH_INVENTORY_H
 #define NSPSD_BATCH_INVENTORY_H
 
@@ -8,6 +8,12 @@
 #include "io/output/types.h"
 
 typedef struct inventory inventory;
+
+/* Who opens the input files. */
+typedef enum { IO_MODE_AUTO, IO_MODE_MASTER, IO_MODE_RANKS } io_mode;
+
+/* "auto", "master" or "ranks"; NULL for any other value. */
+const char *io_mode_name(int mode);
 
 typedef struct {
     const char *const *files;

@@ -61,35 +61,36 @@ static void move_parts(exchange *team, output_iterate *file, const output_iterat
 
 void iterate_store(exchange team, output_solve solve, const output_iterate_info *info,
                    const iterate_copy *copy) {
-    desk *office = team.self->office;
+    recorder *records = team.self->records;
     double start = clock_now();
     output_iterate *file =
-        office ? output_iterate_create(office->files.writer, solve, info, &team.error) : NULL;
+        records ? output_iterate_create(records->files.writer, solve, info, &team.error) : NULL;
     move_parts(&team, file, info, copy, true);
-    if (!office)
+    if (!records)
         return;
     if (team.error.kind == IO_OK)
         output_iterate_commit(file, &team.error);
     output_iterate_close(file);
-    office->totals.write += clock_now() - start;
-    desk_end(office, &team.error);
+    records->totals.write += clock_now() - start;
+    recorder_end(records, &team.error);
 }
 
-static output_iterate *open_start(const desk *office, const unit *task, output_iterate_info *info) {
+static output_iterate *open_start(const recorder *records, const unit *task,
+                                  output_iterate_info *info) {
     output_solve first = {task->set, task->points.first, task->indices.first};
-    return output_iterate_open(office->files.writer, first, info);
+    return output_iterate_open(records->files.writer, first, info);
 }
 
-void iterate_find(const desk *office, unit *task) {
-    if (office->files.writer)
-        output_iterate_close(open_start(office, task, &task->start));
+void iterate_find(const recorder *records, unit *task) {
+    if (records->files.writer)
+        output_iterate_close(open_start(records, task, &task->start));
 }
 
 bool iterate_receive(exchange *team, const unit *task, iterate_copy *copy) {
-    const desk *office = team->self->office;
+    const recorder *records = team->self->records;
     output_iterate_info again;
-    output_iterate *file = office ? open_start(office, task, &again) : NULL;
-    if (office && !file)
+    output_iterate *file = records ? open_start(records, task, &again) : NULL;
+    if (records && !file)
         io_fail(&team->error, IO_FAILURE, "cannot read the saved iterate");
     allocate(team, &task->start, copy);
     bool ready = exchange_agree(team);

@@ -22,6 +22,6 @@ void iterate_store(exchange team, output_solve solve, const output_iterate_info 
 bool iterate_receive(exchange *team, const unit *task, iterate_copy *copy);
 
 /* The master sets task->start if the checkpoint has an iterate for the unit's first solve. */
-void iterate_find(const desk *office, unit *task);
+void iterate_find(const recorder *records, unit *task);
 
 #endif

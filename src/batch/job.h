@@ -22,6 +22,7 @@ typedef struct {
     nspsd_options options;
     sweep_values axes[AXIS_COUNT];
     int threads;      /* BLAS threads; 0 chooses them from `cores` and the problem's size */
+    bool ranks_read;  /* the ranks that solve a problem read it, and not the master */
     int cores;        /* this rank's own */
     double wall_time; /* stop when clock_now() passes it; 0 for never */
     const volatile sig_atomic_t *interrupted; /* stop when it is not 0; may be NULL */

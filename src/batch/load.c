@@ -8,7 +8,7 @@
 
 /* Which stored matrix the master reads. */
 typedef struct {
-    const desk *office;
+    const recorder *records;
     const unit *task;
     output_matrix stored;
 } origin;
@@ -41,7 +41,7 @@ void answer_free(answer *held) {
 static bool read_stored(void *context, const output_panel *tile, io_error *error) {
     const origin *from = context;
     output_solve solve = {from->task->set, from->task->points.first, from->task->indices.first};
-    return output_get_panel(from->office->files.reader, solve, from->stored, tile, error);
+    return output_get_panel(from->records->files.reader, solve, from->stored, tile, error);
 }
 
 static bool is_sent(const unit *task, array_role role) {
@@ -67,7 +67,7 @@ static bool receive_candidate(exchange *team, const unit *task, answer *candidat
     if (!exchange_agree(team))
         return false;
     for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++) {
-        origin from = {.office = team->self->office, .task = task, .stored = matrix};
+        origin from = {.records = team->self->records, .task = task, .stored = matrix};
         tile_mover mover = {.move = read_stored, .context = &from};
         exchange_scatter(team, &candidate->forms[matrix], &mover,
                          matrix_in(&candidate->parts, matrix));

@@ -27,15 +27,15 @@ typedef struct {
     double queued_seconds; /* their estimated cost */
     bool loaded;           /* its solver holds the problem `held` */
     output_solve held;
-} seat;
+} team_state;
 
 typedef struct {
     worker self;
-    desk office;
+    recorder records;
     schedule queue;
-    seat *seats;
-    int queued;     /* over all the seats */
-    bool may_feed;  /* something has changed since the last round of the seats */
+    team_state *teams;
+    int queued;     /* over all the teams */
+    bool may_feed;  /* something has changed since the last round of the teams */
     bool stop_sent; /* each rank gets exactly one TAG_STOP */
     char *reply;    /* to the master's own bundle */
 } master;
@@ -46,104 +46,104 @@ static void send_to(int first, int count, comm_tag tag, const void *data, size_t
             comm_send(rank, tag, data, bytes);
 }
 
-static void command(master *boss, int leader, int size, unit order) {
+static void command(master *state, int leader, int size, unit order) {
     send_to(leader, size, TAG_ORDER, &order, sizeof order);
     if (leader == MASTER)
-        worker_drop_solver(&boss->self);
+        worker_drop_solver(&state->self);
 }
 
-static void seat_teams(master *boss, int first, int count, plan_tier tier) {
-    int size = boss->queue.chosen->team_size[tier];
+static void assign_teams(master *state, int first, int count, plan_tier tier) {
+    int size = state->queue.chosen->team_size[tier];
     int spare = count % size;
     for (int i = 0; i < count; i++) {
-        seat *place = &boss->seats[first + i];
-        *place = (seat){.size = 1, .tier = TIER_SINGLE};
+        team_state *team = &state->teams[first + i];
+        *team = (team_state){.size = 1, .tier = TIER_SINGLE};
         if (i >= spare)
-            *place = (seat){.size = (i - spare) % size == 0 ? size : 0, .tier = tier};
+            *team = (team_state){.size = (i - spare) % size == 0 ? size : 0, .tier = tier};
     }
-    boss->may_feed = true;
+    state->may_feed = true;
 }
 
-static bool is_running(const master *boss) {
-    return boss->office.ending.kind == IO_OK;
+static bool is_running(const master *state) {
+    return state->records.ending.kind == IO_OK;
 }
 
 /* A team's next unit. Invalid sets never reach a team, and a sub-grid without work breaks up. */
-static bool next_unit(master *boss, int leader, unit *task) {
-    seat *place = &boss->seats[leader];
-    while (is_running(boss)) {
-        if (!schedule_peek(&boss->queue, place->tier, task)) {
-            if (place->tier != TIER_SUBGRID || place->queued > 0)
+static bool next_unit(master *state, int leader, unit *task) {
+    team_state *team = &state->teams[leader];
+    while (is_running(state)) {
+        if (!schedule_peek(&state->queue, team->tier, task)) {
+            if (team->tier != TIER_SUBGRID || team->queued > 0)
                 return false;
-            command(boss, leader, place->size, (unit){.kind = ORDER_DISBAND});
-            seat_teams(boss, leader, place->size, TIER_SINGLE);
+            command(state, leader, team->size, (unit){.kind = ORDER_DISBAND});
+            assign_teams(state, leader, team->size, TIER_SINGLE);
         } else if (task->place.route == ROUTE_NONE) {
-            schedule_take(&boss->queue, task);
-            desk_reject(&boss->office, task, task->shape.fault);
+            schedule_take(&state->queue, task);
+            recorder_reject(&state->records, task, task->shape.fault);
         } else {
             task->leader = leader;
-            desk_find_certificate(&boss->office, task);
+            recorder_find_certificate(&state->records, task);
             return true;
         }
     }
     return false;
 }
 
-static kept_data what_is_kept(const seat *place, const unit *task) {
-    if (!place->loaded || place->held.set != task->set)
+static kept_data what_is_kept(const team_state *team, const unit *task) {
+    if (!team->loaded || team->held.set != task->set)
         return KEEP_NOTHING;
-    if (place->held.index == task->indices.first)
+    if (team->held.index == task->indices.first)
         return KEEP_ALL;
     return task->place.route == ROUTE_PANELS && set_shares_x(&task->shape) ? KEEP_X : KEEP_NOTHING;
 }
 
-static void assign(master *boss, const unit *task) {
-    seat *place = &boss->seats[task->leader];
-    schedule_take(&boss->queue, task);
-    place->queued++;
-    place->queued_seconds += unit_seconds(task);
-    boss->queued++;
+static void assign(master *state, const unit *task) {
+    team_state *team = &state->teams[task->leader];
+    schedule_take(&state->queue, task);
+    team->queued++;
+    team->queued_seconds += unit_seconds(task);
+    state->queued++;
 }
 
 /* Fills an order. If it cannot, the schedule has changed, or the run has failed. */
-static bool read_bundle(master *boss, const unit *task, char *order) {
+static bool read_bundle(master *state, const unit *task, char *order) {
     io_error error;
-    if (order ? bundle_read(&boss->office, task, order, &error) : io_out_of_memory(&error)) {
-        assign(boss, task);
+    if (order ? bundle_read(&state->records, task, order, &error) : io_out_of_memory(&error)) {
+        assign(state, task);
         return true;
     }
     if (error.kind == IO_BAD_DATA && task->indices.count == 1) {
-        schedule_take(&boss->queue, task);
-        desk_reject(&boss->office, task, error.message);
-    } else if (error.kind != IO_BAD_DATA || !schedule_split(&boss->queue, task)) {
-        desk_end(&boss->office, &error);
+        schedule_take(&state->queue, task);
+        recorder_reject(&state->records, task, error.message);
+    } else if (error.kind != IO_BAD_DATA || !schedule_split(&state->queue, task)) {
+        recorder_end(&state->records, &error);
     }
     return false;
 }
 
-static void send_bundle(master *boss, const unit *task) {
-    size_t bytes = bundle_order_bytes(task, boss->self.work->task);
+static void send_bundle(master *state, const unit *task) {
+    size_t bytes = bundle_order_bytes(task, state->self.work->task);
     char *order = malloc(bytes);
-    if (read_bundle(boss, task, order))
+    if (read_bundle(state, task, order))
         comm_post(task->leader, TAG_ORDER, order, bytes);
     else
         free(order);
 }
 
-static void announce_problem(master *boss, unit *task) {
-    task->kept = what_is_kept(&boss->seats[task->leader], task);
-    iterate_find(&boss->office, task);
-    desk_find_ridges(&boss->office, task, &task->ridge);
-    assign(boss, task);
+static void announce_problem(master *state, unit *task) {
+    task->kept = what_is_kept(&state->teams[task->leader], task);
+    iterate_find(&state->records, task);
+    recorder_find_ridges(&state->records, task, &task->ridge);
+    assign(state, task);
     send_to(task->leader, task->place.ranks, TAG_ORDER, task, sizeof *task);
 }
 
-static void record_ending(master *boss, const report *last) {
+static void record_ending(master *state, const report *last) {
     char name[SET_NAME_SIZE];
-    const inventory *inputs = boss->office.files.inputs;
+    const inventory *inputs = state->records.files.inputs;
     io_error error = last->error;
     if (error.kind == IO_BAD_DATA) {
-        desk_reject(&boss->office, &last->task, error.message);
+        recorder_reject(&state->records, &last->task, error.message);
         return;
     }
     const char *file = inventory_file(inputs, last->task.set);
@@ -151,144 +151,144 @@ static void record_ending(master *boss, const report *last) {
     if (error.kind != IO_STOPPED && !is_located)
         io_fail(&error, IO_FAILURE, "%s: %s: %s", file,
                 inventory_name(inputs, last->task.set, name), last->error.message);
-    desk_end(&boss->office, &error);
+    recorder_end(&state->records, &error);
 }
 
 /* `message` starts with the report that ends a unit. */
-static void finish_unit(master *boss, char *message) {
+static void finish_unit(master *state, char *message) {
     const report *last = (const report *)message;
     const unit *task = &last->task;
-    seat *place = &boss->seats[task->leader];
-    place->queued--;
-    place->queued_seconds -= unit_seconds(task);
-    place->loaded = last->loaded;
-    place->held = (output_solve){.set = task->set, .index = task->indices.first};
-    boss->queued--;
-    boss->may_feed = true;
+    team_state *team = &state->teams[task->leader];
+    team->queued--;
+    team->queued_seconds -= unit_seconds(task);
+    team->loaded = last->loaded;
+    team->held = (output_solve){.set = task->set, .index = task->indices.first};
+    state->queued--;
+    state->may_feed = true;
     if (task->place.route == ROUTE_BUNDLE)
-        bundle_record(&boss->office, message);
-    else if (boss->self.work->task == TASK_VERIFY && last->error.kind == IO_OK)
-        desk_record_verdicts(&boss->office, task, last->point, &last->verdict);
+        bundle_record(&state->records, message);
+    else if (state->self.work->task == TASK_VERIFY && last->error.kind == IO_OK)
+        recorder_record_verdicts(&state->records, task, last->point, &last->verdict);
     if (last->error.kind != IO_OK)
-        record_ending(boss, last);
+        record_ending(state, last);
 }
 
 /* Work is sent ahead only while there is plenty, as it cannot be called back. */
-static bool should_send(const master *boss, const unit *task) {
-    const seat *place = &boss->seats[task->leader];
-    const seat *own = &boss->seats[MASTER];
-    if (boss->queue.solves_left == 1 && boss->queued == 0 && own->tier == place->tier)
+static bool should_send(const master *state, const unit *task) {
+    const team_state *team = &state->teams[task->leader];
+    const team_state *own = &state->teams[MASTER];
+    if (state->queue.solves_left == 1 && state->queued == 0 && own->tier == team->tier)
         return false; /* the master keeps a lone problem, and shows its iterations */
-    if (place->queued == 0)
+    if (team->queued == 0)
         return true;
     double lead = LEAD_SECONDS + SILENT_SHARE * own->queued_seconds;
-    double hoard = place->queued_seconds + unit_seconds(task);
-    return task->place.route == ROUTE_BUNDLE && place->queued < MOST_QUEUED &&
-           (place->queued == 1 || place->queued_seconds < lead) &&
-           hoard * comm_size() <= boss->queue.seconds_left && comm_posted_bytes() < MOST_POSTED;
+    double hoard = team->queued_seconds + unit_seconds(task);
+    return task->place.route == ROUTE_BUNDLE && team->queued < MOST_QUEUED &&
+           (team->queued == 1 || team->queued_seconds < lead) &&
+           hoard * comm_size() <= state->queue.seconds_left && comm_posted_bytes() < MOST_POSTED;
 }
 
 /* Each round gives a team one unit at most, so that the idle come first. The last ranks lead the
  * round, so the master's team gets the least. */
-static void feed_teams(master *boss) {
-    while (boss->may_feed) {
-        boss->may_feed = false;
+static void feed_teams(master *state) {
+    while (state->may_feed) {
+        state->may_feed = false;
         for (int leader = comm_size() - 1; leader > MASTER; leader--) {
             unit task;
-            if (boss->seats[leader].size == 0 || !next_unit(boss, leader, &task) ||
-                !should_send(boss, &task))
+            if (state->teams[leader].size == 0 || !next_unit(state, leader, &task) ||
+                !should_send(state, &task))
                 continue;
-            boss->may_feed = true;
+            state->may_feed = true;
             if (task.place.route == ROUTE_BUNDLE) {
-                send_bundle(boss, &task);
+                send_bundle(state, &task);
             } else {
-                announce_problem(boss, &task);
-                team_supply(&boss->self, &task);
+                announce_problem(state, &task);
+                team_supply(&state->self, &task);
             }
         }
     }
 }
 
-static void send_stop(master *boss) {
-    boss->self.halt = desk_is_sound(&boss->office) ? HALT_SAVING : HALT_AT_ONCE;
-    if (!boss->stop_sent)
-        send_to(0, comm_size(), TAG_STOP, &boss->self.halt, sizeof boss->self.halt);
-    boss->stop_sent = true;
+static void send_stop(master *state) {
+    state->self.halt = recorder_is_sound(&state->records) ? HALT_SAVING : HALT_AT_ONCE;
+    if (!state->stop_sent)
+        send_to(0, comm_size(), TAG_STOP, &state->self.halt, sizeof state->self.halt);
+    state->stop_sent = true;
 }
 
-static void check_for_stop(master *boss) {
+static void check_for_stop(master *state) {
     io_error cause;
-    if (is_running(boss) && worker_should_stop(&boss->self, &cause))
-        desk_end(&boss->office, &cause);
-    if (!is_running(boss))
-        send_stop(boss);
+    if (is_running(state) && worker_should_stop(&state->self, &cause))
+        recorder_end(&state->records, &cause);
+    if (!is_running(state))
+        send_stop(state);
 }
 
 /* Takes in the reports that wait, and answers each with more work. False if all is quiet. */
-static bool take_reports(master *boss) {
+static bool take_reports(master *state) {
     for (int taken = 0; taken < MOST_QUEUED; taken++) {
-        fetch_state mail = comm_fetch(ANY_RANK, TAG_REPORT, boss->self.inbox, BUNDLE_CAPACITY);
+        fetch_state mail = comm_fetch(ANY_RANK, TAG_REPORT, state->self.inbox, BUNDLE_CAPACITY);
         if (mail != FETCH_DONE)
             return taken > 0 || mail == FETCH_UNDER_WAY;
-        const report *news = (const report *)boss->self.inbox;
+        const report *news = (const report *)state->self.inbox;
         if (news->kind == REPORT_DONE)
-            finish_unit(boss, boss->self.inbox);
+            finish_unit(state, state->self.inbox);
         else if (news->kind == REPORT_SOLVES)
-            bundle_record(&boss->office, boss->self.inbox);
+            bundle_record(&state->records, state->self.inbox);
         else
-            team_attend(&boss->self, news);
-        feed_teams(boss);
+            team_attend(&state->self, news);
+        feed_teams(state);
     }
     return true;
 }
 
-static bool serve_others(master *boss) {
-    const batch_observer *observer = &boss->office.files.observer;
-    feed_teams(boss);
-    bool heard = take_reports(boss);
+static bool serve_others(master *state) {
+    const batch_observer *observer = &state->records.files.observer;
+    feed_teams(state);
+    bool heard = take_reports(state);
     comm_posted_bytes();
-    check_for_stop(boss);
-    observer->advanced(observer->context, &boss->office.totals);
+    check_for_stop(state);
+    observer->advanced(observer->context, &state->records.totals);
     return heard;
 }
 
-static void serve(void *boss) {
-    serve_others(boss);
+static void serve(void *state) {
+    serve_others(state);
 }
 
 /* False if the master's own team has nothing to do. */
-static bool work_own_unit(master *boss) {
+static bool work_own_unit(master *state) {
     unit task;
-    if (!next_unit(boss, MASTER, &task))
+    if (!next_unit(state, MASTER, &task))
         return false;
-    boss->may_feed = true;
+    state->may_feed = true;
     if (task.place.route != ROUTE_BUNDLE) {
         report last;
-        announce_problem(boss, &task);
-        team_work(&boss->self, &task, &last);
-        finish_unit(boss, (char *)&last);
-    } else if (comm_size() > MOST_RANKS_BUNDLING && boss->queued > 0) {
+        announce_problem(state, &task);
+        team_work(&state->self, &task, &last);
+        finish_unit(state, (char *)&last);
+    } else if (comm_size() > MOST_RANKS_BUNDLING && state->queued > 0) {
         return false;
-    } else if (read_bundle(boss, &task, boss->self.order)) {
-        bundle_work(&boss->self, boss->self.order, boss->reply);
-        finish_unit(boss, boss->reply);
+    } else if (read_bundle(state, &task, state->self.order)) {
+        bundle_work(&state->self, state->self.order, state->reply);
+        finish_unit(state, state->reply);
     }
     return true;
 }
 
 /* Runs a tier to its end. Ranks that the sub-grids leave over or release take single problems. */
-static void run_tier(master *boss, plan_tier tier) {
+static void run_tier(master *state, plan_tier tier) {
     unit task;
-    if (!is_running(boss) || !schedule_peek(&boss->queue, tier, &task))
+    if (!is_running(state) || !schedule_peek(&state->queue, tier, &task))
         return;
-    int size = boss->queue.chosen->team_size[tier];
-    command(boss, MASTER, comm_size(), (unit){.kind = ORDER_FORM_TEAMS, .place.ranks = size});
+    int size = state->queue.chosen->team_size[tier];
+    command(state, MASTER, comm_size(), (unit){.kind = ORDER_FORM_TEAMS, .place.ranks = size});
     comm_form_teams(size);
-    seat_teams(boss, MASTER, comm_size(), tier);
+    assign_teams(state, MASTER, comm_size(), tier);
     for (double idle_since = clock_now();;) {
-        bool heard = serve_others(boss);
-        bool worked = work_own_unit(boss);
-        if (!worked && !heard && boss->queued == 0)
+        bool heard = serve_others(state);
+        bool worked = work_own_unit(state);
+        if (!worked && !heard && state->queued == 0)
             return;
         if (worked || heard)
             idle_since = clock_now();
@@ -297,42 +297,42 @@ static void run_tier(master *boss, plan_tier tier) {
     }
 }
 
-static void run_plan(master *boss) {
-    const batch_files *files = &boss->office.files;
-    boss->self.office = &boss->office;
-    boss->self.serve = serve;
-    boss->self.server = boss;
-    schedule_start(&boss->queue, files->chosen, files->inputs, files->writer);
-    boss->office.totals.total = boss->queue.solves_left;
-    boss->office.totals.cost_total = boss->queue.seconds_left;
+static void run_plan(master *state) {
+    const batch_files *files = &state->records.files;
+    state->self.records = &state->records;
+    state->self.serve = serve;
+    state->self.server = state;
+    schedule_start(&state->queue, files->chosen, files->inputs, files->writer);
+    state->records.totals.total = state->queue.solves_left;
+    state->records.totals.cost_total = state->queue.seconds_left;
     for (plan_tier tier = 0; tier < TIER_COUNT; tier++)
-        run_tier(boss, tier);
-    send_stop(boss);
-    command(boss, MASTER, comm_size(), (unit){.kind = ORDER_LEAVE});
+        run_tier(state, tier);
+    send_stop(state);
+    command(state, MASTER, comm_size(), (unit){.kind = ORDER_LEAVE});
 }
 
 bool batch_lead(const job *work, const batch_files *files, batch_totals *totals, io_error *error) {
-    master boss = {.office = {.files = *files,
-                              .rows = malloc(BUNDLE_MOST_SOLVES * sizeof(output_row)),
-                              .messages = malloc(BUNDLE_MOST_SOLVES * sizeof(spelled_message)),
-                              .claims = malloc(BUNDLE_MOST_SOLVES * sizeof(nspsd_result))},
-                   .seats = calloc((size_t)comm_size(), sizeof(seat)),
-                   .reply = malloc(BUNDLE_CAPACITY)};
-    nspsd_missing_result(&boss.office.missing, sizeof boss.office.missing);
-    bool ready =
-        boss.office.rows && boss.office.messages && boss.office.claims && boss.seats && boss.reply;
-    if (worker_open(&boss.self, work, ready) && ready)
-        run_plan(&boss);
+    master state = {.records = {.files = *files,
+                                .rows = malloc(BUNDLE_MOST_SOLVES * sizeof(output_row)),
+                                .messages = malloc(BUNDLE_MOST_SOLVES * sizeof(spelled_message)),
+                                .claims = malloc(BUNDLE_MOST_SOLVES * sizeof(nspsd_result))},
+                    .teams = calloc((size_t)comm_size(), sizeof(team_state)),
+                    .reply = malloc(BUNDLE_CAPACITY)};
+    nspsd_missing_result(&state.records.missing, sizeof state.records.missing);
+    bool ready = state.records.rows && state.records.messages && state.records.claims &&
+                 state.teams && state.reply;
+    if (worker_open(&state.self, work, ready) && ready)
+        run_plan(&state);
     else
-        io_out_of_memory(&boss.office.ending);
-    worker_close(&boss.self);
-    free(boss.office.rows);
-    free(boss.office.messages);
-    free(boss.office.claims);
-    free(boss.seats);
-    free(boss.reply);
-    *totals = boss.office.totals;
-    *error = boss.office.ending;
+        io_out_of_memory(&state.records.ending);
+    worker_close(&state.self);
+    free(state.records.rows);
+    free(state.records.messages);
+    free(state.records.claims);
+    free(state.teams);
+    free(state.reply);
+    *totals = state.records.totals;
+    *error = state.records.ending;
     if (error->kind == IO_STOPPED && totals->done == totals->total)
         *error = (io_error){0}; /* the request came too late to matter */
     return error->kind == IO_OK;

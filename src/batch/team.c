@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 #include "batch/clock.h"
-#include "batch/deputy.h"
 #include "batch/iterate.h"
 #include "batch/load.h"
+#include "batch/service.h"
 
 /* Saves of the iterate are this many times their own length apart, so they take 4 % of a run.
  * The first is placed as if the disk were slow. */
@@ -19,15 +19,15 @@ static const double SLOW_DISK_BYTES_PER_SECOND = 2e8;
 typedef struct {
     exchange team;
     report *news;
-    deputy relief;
+    service serving;
     double next_save;
     double seconds_loading; /* a stream reduces as it loads; the first solve accounts for that */
     double seconds_before;  /* that earlier attempts spent on this solve */
-} effort;
+} team_run;
 
 /* Which matrix the master writes. */
 typedef struct {
-    desk *office;
+    recorder *records;
     output_solve solve;
     output_matrix matrix;
 } destination;
@@ -42,7 +42,8 @@ static output_solve solve_of(const report *news) {
 
 static bool write_answer(void *context, const output_panel *tile, io_error *error) {
     const destination *to = context;
-    return !desk_is_sound(to->office) || desk_write(to->office, to->solve, to->matrix, tile, error);
+    return !recorder_is_sound(to->records) ||
+           recorder_write(to->records, to->solve, to->matrix, tile, error);
 }
 
 /* Brings the leader's history to the master, into *storage if it must travel. */
@@ -74,34 +75,34 @@ static output_row fetch_history(exchange *team, int64_t count, double **storage)
 
 /* The master and the members call it together. Failures here are the master's own. */
 static void store_answer(exchange team, const report *news, answer *held) {
-    desk *office = team.self->office;
+    recorder *records = team.self->records;
     bool valid = news->result.status != NSPSD_INVALID;
     for (output_matrix matrix = 0; valid && matrix < OUTPUT_MATRICES; matrix++) {
-        destination to = {.office = office, .solve = solve_of(news), .matrix = matrix};
+        destination to = {.records = records, .solve = solve_of(news), .matrix = matrix};
         tile_mover mover = {.move = write_answer, .context = &to};
         exchange_gather(&team, &held->forms[matrix], &mover, matrix_in(&held->parts, matrix));
     }
     double *storage = NULL;
     output_row history = fetch_history(&team, news->history_count, &storage);
-    if (office) {
-        desk_end(office, &team.error);
-        desk_record_results(office, &news->task, news->point, &news->result, NULL, &history);
+    if (records) {
+        recorder_end(records, &team.error);
+        recorder_record_results(records, &news->task, news->point, &news->result, NULL, &history);
     }
     free(storage);
 }
 
 /* Asks the master to attend, unless it is here already. */
-static void call_master(effort *at, report_kind kind) {
+static void call_master(team_run *at, report_kind kind) {
     at->news->kind = kind;
     if (comm_rank() == at->team.leader && comm_rank() != MASTER)
         comm_send(MASTER, TAG_REPORT, at->news, sizeof *at->news);
 }
 
-static void plan_save(effort *at, double length) {
+static void plan_save(team_run *at, double length) {
     at->next_save = clock_now() + fmax(LEAST_SAVE_INTERVAL, SAVE_SPACING * length);
 }
 
-static void save_iterate(effort *at, const nspsd_progress *progress) {
+static void save_iterate(team_run *at, const nspsd_progress *progress) {
     report *news = at->news;
     double start = clock_now();
     iterate_copy copy = {0};
@@ -119,11 +120,11 @@ static void save_iterate(effort *at, const nspsd_progress *progress) {
 
 /* The members agree on one number: twice the most urgent halt, plus 1 if a save is due. */
 static int keep_in_touch(const nspsd_progress *progress, void *context) {
-    effort *at = context;
+    team_run *at = context;
     worker *self = at->team.self;
-    deputy_pause(&at->relief);
-    if (self->office && progress->iteration > 0) {
-        const batch_observer *observer = &self->office->files.observer;
+    service_pause(&at->serving);
+    if (self->records && progress->iteration > 0) {
+        const batch_observer *observer = &self->records->files.observer;
         observer->iterated(observer->context, solve_of(at->news), progress);
     }
     bool due = comm_rank() == at->team.leader && clock_now() > at->next_save;
@@ -131,11 +132,11 @@ static int keep_in_touch(const nspsd_progress *progress, void *context) {
     halt_kind halt = (halt_kind)(wish / 2);
     if (wish > 0 && halt != HALT_AT_ONCE && progress->iteration > 0)
         save_iterate(at, progress);
-    deputy_resume(&at->relief);
+    service_resume(&at->serving);
     return halt != HALT_NONE;
 }
 
-static bool fetch_answer(effort *at, answer *held) {
+static bool fetch_answer(team_run *at, answer *held) {
     exchange *team = &at->team;
     nspsd_solver *solver = team->self->solver;
     answer_allocate(held, team);
@@ -145,7 +146,7 @@ static bool fetch_answer(effort *at, answer *held) {
 }
 
 /* A solve starts from its saved iterate, else from the answer at the point before. */
-static nspsd_options start_solve(effort *at) {
+static nspsd_options start_solve(team_run *at) {
     const unit *task = &at->news->task;
     bool first = at->news->point == task->points.first;
     double rank = (double)(task->n < task->m ? task->n : task->m);
@@ -162,7 +163,7 @@ static nspsd_options start_solve(effort *at) {
 }
 
 /* Bad data here spoils only this point. */
-static bool run_solver(effort *at) {
+static bool run_solver(team_run *at) {
     worker *self = at->team.self;
     report *news = at->news;
     nspsd_options options = start_solve(at);
@@ -170,9 +171,9 @@ static bool run_solver(effort *at) {
     news->history_count = 0;
     nspsd_error code = NSPSD_ERROR_STOPPED;
     if (exchange_max(&at->team, (int)worker_tend(self)) == HALT_NONE) {
-        deputy_start(&at->relief, self, &news->task);
+        service_start(&at->serving, self, &news->task);
         code = nspsd_run(self->solver, &options, &news->result);
-        deputy_stop(&at->relief);
+        service_stop(&at->serving);
     }
     news->result.seconds_reduce += at->seconds_loading;
     at->seconds_loading = 0;
@@ -183,7 +184,7 @@ static bool run_solver(effort *at) {
     return code == NSPSD_ERROR_DATA || worker_check(self, code, &at->team.error);
 }
 
-static bool solve_point(effort *at) {
+static bool solve_point(team_run *at) {
     answer held = answer_describe(&at->news->task);
     bool solved =
         run_solver(at) && (at->news->result.status == NSPSD_INVALID || fetch_answer(at, &held));
@@ -195,24 +196,24 @@ static bool solve_point(effort *at) {
     return solved;
 }
 
-static void judge(effort *at, const answer *candidate) {
+static void judge(team_run *at, const answer *candidate) {
     worker *self = at->team.self;
     report *news = at->news;
     nspsd_options options = worker_options(self, &news->task, news->point);
-    deputy_start(&at->relief, self, &news->task);
+    service_start(&at->serving, self, &news->task);
     nspsd_error code =
         worker_judge(self, options, news->task.ridge, &candidate->parts, &news->verdict);
-    deputy_stop(&at->relief);
+    service_stop(&at->serving);
     worker_check(self, code, &at->team.error);
 }
 
 static double time_without_reading(const worker *self) {
-    return clock_now() - (self->office ? self->office->totals.read : 0);
+    return clock_now() - (self->records ? self->records->totals.read : 0);
 }
 
 void team_work(worker *self, const unit *task, report *last) {
     *last = (report){.task = *task, .point = task->points.first};
-    effort at = {.team = team_of(self, task), .news = last};
+    team_run at = {.team = team_of(self, task), .news = last};
     int64_t end = task->points.first + task->points.count;
     answer candidate = {0};
     double start = time_without_reading(self);

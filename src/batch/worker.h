@@ -2,7 +2,7 @@
 #ifndef NSPSD_BATCH_WORKER_H
 #define NSPSD_BATCH_WORKER_H
 
-#include "batch/desk.h"
+#include "batch/recorder.h"
 
 /* In rising order of urgency. */
 typedef enum { HALT_NONE, HALT_SAVING, HALT_AT_ONCE } halt_kind;
@@ -19,7 +19,7 @@ typedef struct {
     bool heard_stop; /* the master sends each rank exactly one TAG_STOP */
     double next_poll;
     /* Only the master has these. */
-    desk *office;
+    recorder *records;
     void (*serve)(void *server);
     void *server;
 } worker;

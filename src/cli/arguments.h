@@ -56,6 +56,7 @@ typedef struct {
 
     /* Where and for how long. Zero means "chosen" or "none". */
     int mode; /* a plan_mode */
+    int io;   /* an io_mode */
     number_pair grid, shard;
     int64_t block_size, threads, memory_per_rank, ranks;
     double wall_time;

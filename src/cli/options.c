@@ -89,6 +89,8 @@ const option OPTIONS[] = {
      FIELD(ranks, INTEGER), FOR_INSPECT, TRAIT_POSITIVE | TRAIT_SMALL},
     {"mode", NULL, "a rank for each problem; or all ranks on each; auto mixes them",
      .choice = plan_mode_name, FIELD(mode, CHOICE), FOR_READING},
+    {"io", NULL, "who reads the inputs; auto takes ranks if they all see the same files",
+     .choice = io_mode_name, FIELD(io, CHOICE), FOR_READING},
     {"grid", "PxQ", "the rows and columns of the process grid", "chosen", FIELD(grid, GRID),
      FOR_READING, TRAIT_POSITIVE | TRAIT_SMALL},
     {"block-size", "NB", "the block size on a grid", "chosen", FIELD(block_size, INTEGER),

@@ -113,11 +113,12 @@ static exit_code run_session(session *self, const arguments *args) {
     io_error error = {0};
     bool master = comm_rank() == MASTER;
     if (!survey_begin(&self->run, args, TASK_SOLVE, machine_survey(), comm_size(), &error) ||
-        !master_is_ready(master && prepare(self, args, &error)))
+        !master_is_ready(master && prepare(self, args, &error)) ||
+        !survey_share(&self->run, args, args->operand_count, &error))
         return fail_with(&error);
     bool complete = master && lead(self, &error);
     if (!master)
-        batch_follow(&self->run.work);
+        batch_follow(&self->run.work, self->run.inputs);
     double peak_memory = machine_peak_memory();
     comm_max(&peak_memory, 1);
     return complete ? finish(self, peak_memory) : fail_with(&error);

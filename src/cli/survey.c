@@ -106,6 +106,18 @@ bool survey_list(survey *run, const arguments *args, io_error *error) {
     return run->inputs && check_holdout(run, error);
 }
 
+bool survey_share(survey *run, const arguments *args, int operands, io_error *error) {
+    run->work.ranks_read = args->io == IO_MODE_RANKS && comm_size() > 1;
+    if (!run->work.ranks_read)
+        return true;
+    double failed =
+        comm_rank() != MASTER &&
+        !(survey_name_files(run, args->operands, operands, error) && survey_list(run, args, error));
+    comm_max(&failed, 1);
+    return failed == 0 ||
+           io_fail(error, IO_BAD_USAGE, "some ranks cannot read the inputs: use --io master");
+}
+
 bool survey_plan(survey *run, io_error *error) {
     return plan_make(&run->chosen, &run->request, run->inputs, &run->work, error);
 }

@@ -27,6 +27,9 @@ bool survey_begin(survey *run, const arguments *args, task_kind task, machine sh
 /* The master finds the files that the words name, lists their problems, and plans them. */
 bool survey_name_files(survey *run, char *const *words, int count, io_error *error);
 bool survey_list(survey *run, const arguments *args, io_error *error);
+/* Collective: decides who reads, and gives those ranks an inventory. */
+bool survey_share(survey *run, const arguments *args, int operands, io_error *error);
+
 bool survey_plan(survey *run, io_error *error);
 
 void survey_close(survey *run);

@@ -65,11 +65,12 @@ static exit_code run_inquiry(inquiry *self) {
         return fail_with(&error);
     }
     if (!survey_begin(&self->run, &self->args, TASK_VERIFY, share, comm_size(), &error) ||
-        !master_is_ready(master && prepare(self, &error)))
+        !master_is_ready(master && prepare(self, &error)) ||
+        !survey_share(&self->run, &self->args, self->args.operand_count - 1, &error))
         return fail_with(&error);
     if (master)
         return lead(self);
-    batch_follow(&self->run.work);
+    batch_follow(&self->run.work, self->run.inputs);
     return CODE_SUCCESS;
 }
 

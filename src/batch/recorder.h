@@ -1,6 +1,6 @@
 /* The master's paperwork: reading for the teams, and recording what they send back. */
-#ifndef NSPSD_BATCH_DESK_H
-#define NSPSD_BATCH_DESK_H
+#ifndef NSPSD_BATCH_RECORDER_H
+#define NSPSD_BATCH_RECORDER_H
 
 #include "batch/batch.h"
 #include "batch/unit.h"
@@ -16,35 +16,36 @@ typedef struct {
     nspsd_result *claims;      /* likewise, for what a summary says */
     nspsd_result missing;      /* the result of an invalid problem */
     io_error ending;           /* the first failure, or else the request to stop */
-} desk;
+} recorder;
 
 /* Whether the run has not failed. After a failure nothing more is recorded. */
-bool desk_is_sound(const desk *office);
+bool recorder_is_sound(const recorder *records);
 
 /* Ends the run early, unless `cause` is IO_OK. A failure replaces a request to stop. */
-void desk_end(desk *office, const io_error *cause);
+void recorder_end(recorder *records, const io_error *cause);
 
 /* Timed forms of inventory_read() and output_put_panel(). */
-bool desk_read(desk *office, size_t set, array_role role, const array_window *window, void *buffer,
-               io_error *error);
-bool desk_write(desk *office, output_solve solve, output_matrix matrix, const output_panel *panel,
-                io_error *error);
+bool recorder_read(recorder *records, size_t set, array_role role, const array_window *window,
+                   void *buffer, io_error *error);
+bool recorder_write(recorder *records, output_solve solve, output_matrix matrix,
+                    const output_panel *panel, io_error *error);
 
 /* To verify: an answer whose dual was deleted from the file is judged without it. */
-void desk_find_certificate(const desk *office, unit *task);
+void recorder_find_certificate(const recorder *records, unit *task);
 
 /* To verify a run that chose its ridges: the stored one of each of the unit's solves, by point and
  * then by index, or NaN where it cannot be read. For any other run it does nothing. */
-void desk_find_ridges(desk *office, const unit *task, double *ridges);
+void recorder_find_ridges(recorder *records, const unit *task, double *ridges);
 
 /* Records the unit's indices at one point. `stacks` has their answers, or is NULL if those are
  * stored. `history` is NULL or a row that brings the history of a single solve. */
-void desk_record_results(desk *office, const unit *task, int64_t point, const nspsd_result *results,
-                         nspsd_answer *stacks, const output_row *history);
-void desk_record_verdicts(desk *office, const unit *task, int64_t point,
-                          const nspsd_verdict *verdicts);
+void recorder_record_results(recorder *records, const unit *task, int64_t point,
+                             const nspsd_result *results, nspsd_answer *stacks,
+                             const output_row *history);
+void recorder_record_verdicts(recorder *records, const unit *task, int64_t point,
+                              const nspsd_verdict *verdicts);
 
 /* Records every solve of a unit as invalid. */
-void desk_reject(desk *office, const unit *task, const char *cause);
+void recorder_reject(recorder *records, const unit *task, const char *cause);
 
 #endif

@@ -1,4 +1,4 @@
-#include "batch/deputy.h"
+#include "batch/service.h"
 
 #include "io/h5.h"
 
@@ -6,7 +6,7 @@ static const double PERIOD = 2e-3;
 static const double LEAST_SOLVE_SECONDS = 0.1; /* below this the monitor comes often enough */
 
 static void stand_in(void *context) {
-    deputy *self = context;
+    service *self = context;
     pthread_mutex_lock(&self->duty);
     h5_start(); /* a thread-safe HDF5 is silenced for each thread */
     worker_tend(self->master);
@@ -20,7 +20,7 @@ static bool is_called_for(const worker *master, const unit *task) {
 }
 
 /* Without a thread, the others only wait longer. */
-void deputy_start(deputy *self, worker *master, const unit *task) {
+void service_start(service *self, worker *master, const unit *task) {
     if (!is_called_for(master, task))
         return;
     io_error ignored;
@@ -29,7 +29,7 @@ void deputy_start(deputy *self, worker *master, const unit *task) {
     ticker_start(&self->clock, PERIOD, stand_in, self, &ignored);
 }
 
-void deputy_stop(deputy *self) {
+void service_stop(service *self) {
     if (!self->master)
         return;
     ticker_stop(&self->clock);
@@ -37,12 +37,12 @@ void deputy_stop(deputy *self) {
     self->master = NULL;
 }
 
-void deputy_pause(deputy *self) {
+void service_pause(service *self) {
     if (self->master)
         pthread_mutex_lock(&self->duty);
 }
 
-void deputy_resume(deputy *self) {
+void service_resume(service *self) {
     if (self->master)
         pthread_mutex_unlock(&self->duty);
 }
