@@ -14,7 +14,8 @@ typedef enum {
     TAG_ORDER,  /* from the master: a unit of work */
     TAG_REPORT, /* to the master: what became of it */
     TAG_DATA,   /* within an exchange that an order or a report has opened */
-    TAG_STOP    /* from the master: drop the work in hand */
+    TAG_STOP,   /* from the master: drop the work in hand */
+    TAG_NEWS    /* between the masters of groups */
 } comm_tag;
 
 typedef enum { FETCH_NONE, FETCH_UNDER_WAY, FETCH_DONE } fetch_state;
@@ -73,6 +74,24 @@ int comm_node_union(void *mask, size_t bytes);
 /* Parts the ranks into teams of `size` neighbours, from the last rank down, so that the master is
  * among any that are left over. */
 void comm_form_teams(int size);
+
+/* ---- Groups of neighbours, each with a master of its own ---- */
+
+/* The first of `ranks` ranks that is in a group. No group is smaller than the first. */
+static inline int comm_group_start(int ranks, int groups, int group) {
+    return (int)((int64_t)ranks * group / groups);
+}
+
+/* Parts the ranks into at most comm_size() groups, and gives this rank's. Until comm_rejoin(), all
+ * else in this file sees that group alone. Both are collective. */
+int comm_split(int groups);
+void comm_rejoin(void);
+
+/* From a master to another group's. News is short, so that sending it does not wait. */
+void comm_send_news(int group, const void *data, size_t bytes);
+
+/* False if there is none. */
+bool comm_take_news(void *data, size_t capacity);
 
 /* ---- Collective within a team of several ranks ---- */
 

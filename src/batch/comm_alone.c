@@ -67,6 +67,20 @@ int comm_node_union(void *mask, size_t bytes) {
 void comm_form_teams(int size) {
 }
 
+int comm_split(int groups) {
+    return 0;
+}
+
+void comm_rejoin(void) {
+}
+
+void comm_send_news(int group, const void *data, size_t bytes) {
+}
+
+bool comm_take_news(void *data, size_t capacity) {
+    return false;
+}
+
 int comm_team_max(int value) {
     return value;
 }

@@ -19,7 +19,8 @@ typedef struct parcel {
 static struct {
     bool started, has_team, is_fetching;
     int rank, size, thread_level;
-    MPI_Comm team;
+    int groups;           /* 0 unless the ranks are split */
+    MPI_Comm ranks, team; /* `ranks` is the group, or else everyone */
     MPI_Request fetch;
     parcel *posted;
 } world = {.size = 1};
@@ -31,6 +32,12 @@ __attribute__((visibility("default"))) int pilaenv_(const int *context, const ch
     return 128;
 }
 
+static void work_among(MPI_Comm ranks) {
+    world.ranks = ranks;
+    MPI_Comm_rank(ranks, &world.rank);
+    MPI_Comm_size(ranks, &world.size);
+}
+
 void comm_start(void) {
     launched_task task = launcher_task();
     if (world.started || !task.offers_mpi || task.size == 1)
@@ -39,8 +46,7 @@ void comm_start(void) {
     int wanted = getenv("NSPSD_MPI_THREAD_MULTIPLE") ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
     MPI_Init_thread(NULL, NULL, wanted, &world.thread_level);
     world.started = true;
-    MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &world.size);
+    work_among(MPI_COMM_WORLD);
 }
 
 static void end_team(void) {
@@ -98,9 +104,9 @@ static void sleep_until_done(MPI_Request *request) {
 void comm_send(int rank, comm_tag tag, const void *data, size_t bytes) {
     /* Eager sends of data could pile up a whole matrix at the master. */
     if (tag == TAG_DATA)
-        MPI_Ssend(data, (int)bytes, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD);
+        MPI_Ssend(data, (int)bytes, MPI_BYTE, rank, (int)tag, world.ranks);
     else
-        MPI_Send(data, (int)bytes, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD);
+        MPI_Send(data, (int)bytes, MPI_BYTE, rank, (int)tag, world.ranks);
 }
 
 void comm_post(int rank, comm_tag tag, void *data, size_t bytes) {
@@ -111,7 +117,7 @@ void comm_post(int rank, comm_tag tag, void *data, size_t bytes) {
         return;
     }
     *sent = (parcel){.next = world.posted, .data = data, .bytes = bytes};
-    MPI_Isend(data, (int)bytes, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD, &sent->request);
+    MPI_Isend(data, (int)bytes, MPI_BYTE, rank, (int)tag, world.ranks, &sent->request);
     world.posted = sent;
 }
 
@@ -137,7 +143,7 @@ static int find_sender(int rank, comm_tag tag) {
     MPI_Status status;
     /* A probe that finds nothing moves the network along, and only the next one sees what came. */
     for (int tries = 0; world.size > 1 && !waiting && tries < 2; tries++)
-        MPI_Iprobe(rank == ANY_RANK ? MPI_ANY_SOURCE : rank, (int)tag, MPI_COMM_WORLD, &waiting,
+        MPI_Iprobe(rank == ANY_RANK ? MPI_ANY_SOURCE : rank, (int)tag, world.ranks, &waiting,
                    &status);
     return waiting ? status.MPI_SOURCE : ANY_RANK;
 }
@@ -151,7 +157,7 @@ fetch_state comm_fetch(int rank, comm_tag tag, void *data, size_t capacity) {
         int sender = find_sender(rank, tag);
         if (sender == ANY_RANK)
             return FETCH_NONE;
-        MPI_Irecv(data, (int)capacity, MPI_BYTE, sender, (int)tag, MPI_COMM_WORLD, &world.fetch);
+        MPI_Irecv(data, (int)capacity, MPI_BYTE, sender, (int)tag, world.ranks, &world.fetch);
     }
     world.is_fetching = !completed(&world.fetch);
     return world.is_fetching ? FETCH_UNDER_WAY : FETCH_DONE;
@@ -160,14 +166,14 @@ fetch_state comm_fetch(int rank, comm_tag tag, void *data, size_t capacity) {
 void comm_receive(int rank, comm_tag tag, void *data, size_t capacity) {
     for (double since = clock_now(); !comm_peek(rank, tag);)
         clock_pause(since);
-    MPI_Recv(data, (int)capacity, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(data, (int)capacity, MPI_BYTE, rank, (int)tag, world.ranks, MPI_STATUS_IGNORE);
 }
 
 void comm_broadcast(void *data, size_t bytes) {
     if (world.size == 1)
         return;
     MPI_Request request;
-    MPI_Ibcast(data, (int)bytes, MPI_BYTE, MASTER, MPI_COMM_WORLD, &request);
+    MPI_Ibcast(data, (int)bytes, MPI_BYTE, MASTER, world.ranks, &request);
     sleep_until_done(&request);
 }
 
@@ -175,7 +181,7 @@ void comm_max(double *values, int count) {
     if (world.size == 1)
         return;
     MPI_Request request;
-    MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD, &request);
+    MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, world.ranks, &request);
     sleep_until_done(&request);
 }
 
@@ -184,7 +190,7 @@ int comm_node_union(void *mask, size_t bytes) {
         return 1;
     MPI_Comm node;
     int ranks = 1;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_split_type(world.ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &ranks);
     MPI_Allreduce(MPI_IN_PLACE, mask, (int)bytes, MPI_BYTE, MPI_BOR, node);
     MPI_Comm_free(&node);
@@ -195,8 +201,53 @@ void comm_form_teams(int size) {
     end_team();
     if (size == 1)
         return;
-    MPI_Comm_split(MPI_COMM_WORLD, (world.size - 1 - world.rank) / size, world.rank, &world.team);
+    MPI_Comm_split(world.ranks, (world.size - 1 - world.rank) / size, world.rank, &world.team);
     world.has_team = true;
+}
+
+int comm_split(int groups) {
+    if (groups == 1)
+        return 0;
+    int group = 0;
+    while (comm_group_start(world.size, groups, group + 1) <= world.rank)
+        group++;
+    double all_here = 0; /* a rank would spin in the split while it waits for the last */
+    comm_max(&all_here, 1);
+    end_team();
+    MPI_Comm ranks;
+    MPI_Comm_split(MPI_COMM_WORLD, group, world.rank, &ranks);
+    world.groups = groups;
+    work_among(ranks);
+    return group;
+}
+
+void comm_rejoin(void) {
+    if (world.groups == 0)
+        return;
+    end_team();
+    MPI_Comm_free(&world.ranks);
+    world.groups = 0;
+    work_among(MPI_COMM_WORLD);
+}
+
+void comm_send_news(int group, const void *data, size_t bytes) {
+    int everyone = 1;
+    MPI_Request request;
+    MPI_Comm_size(MPI_COMM_WORLD, &everyone);
+    MPI_Isend(data, (int)bytes, MPI_BYTE, comm_group_start(everyone, world.groups, group), TAG_NEWS,
+              MPI_COMM_WORLD, &request);
+    sleep_until_done(&request);
+}
+
+bool comm_take_news(void *data, size_t capacity) {
+    int waiting = 0;
+    MPI_Status status;
+    for (int tries = 0; world.groups > 0 && !waiting && tries < 2; tries++)
+        MPI_Iprobe(MPI_ANY_SOURCE, TAG_NEWS, MPI_COMM_WORLD, &waiting, &status);
+    if (waiting)
+        MPI_Recv(data, (int)capacity, MPI_BYTE, status.MPI_SOURCE, TAG_NEWS, MPI_COMM_WORLD,
+                 MPI_STATUS_IGNORE);
+    return waiting;
 }
 
 int comm_team_max(int value) {
