@@ -111,7 +111,8 @@ static bool put_note(ledger *book, const output_row *row, record_head *record, i
 static bool put_heads(ledger *book, char *records, int64_t count, const output_row *rows,
                       io_error *error) {
     for (const output_row *row = rows; row < rows + count; row++, records += book->layout.size) {
-        record_head head = {.seconds = row->seconds, .ranks = (uint32_t)row->ranks};
+        record_head head = {
+            .seconds = row->seconds, .digest = row->digest, .ranks = (uint32_t)row->ranks};
         bool has_note = (row->message && row->message[0]) || row->history_count > 0;
         if (has_note && !put_note(book, row, &head, error))
             return false;

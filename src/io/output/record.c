@@ -9,8 +9,9 @@
 /* A header has this line, and then "name:type" and a space for each field, with NumPy's types. */
 #define HEADER_TITLE "nspsd records\n"
 
-static const char HEAD_FIELDS[] = "note:i8 seconds:f8 ranks:u4 message_length:u2 has_history:u2 ";
-static_assert(sizeof(record_head) == 24, "HEAD_FIELDS describes it");
+static const char HEAD_FIELDS[] =
+    "note:i8 seconds:f8 digest:i8 ranks:u4 message_length:u2 has_history:u2 ";
+static_assert(sizeof(record_head) == 32, "HEAD_FIELDS describes it");
 
 /* Its `method` also holds `has_history`, in the top bit. */
 static const char RELEASE_1_FIELDS[] =

@@ -15,6 +15,7 @@ enum {
 typedef struct {
     int64_t note; /* where the message starts; the history's length and values follow it */
     double seconds;
+    uint64_t digest;
     uint32_t ranks;
     uint16_t message_length, has_history;
 } record_head;

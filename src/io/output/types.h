@@ -65,6 +65,7 @@ typedef struct {
     const nspsd_result *result; /* its message is not used: the one below may be longer */
     int ranks;
     double seconds;
+    uint64_t digest;     /* of the data that was solved; 0 for an invalid problem */
     const char *message; /* may be NULL */
     int64_t history_count;
     const double *history_objective, *history_gap;
