@@ -1,5 +1,5 @@
-/* Running a plan. The master reads, hands out units as ranks fall free, records what comes back,
- * and solves in between. It serves the others from its own solver's monitor. */
+/* Running a plan. The master hands out units as ranks fall free, records what comes back, and
+ * solves in between. docs/architecture.md has the messages. */
 #ifndef NSPSD_BATCH_BATCH_H
 #define NSPSD_BATCH_BATCH_H
 
@@ -8,9 +8,9 @@
 #include "io/output/writer.h"
 
 typedef struct {
-    int64_t done, total;              /* solves of this attempt */
-    double cost_done, cost_total;     /* the same by their estimated cost */
-    double read, write;               /* the master's seconds */
+    int64_t done, total;          /* solves of this attempt */
+    double cost_done, cost_total; /* the same by their estimated cost */
+    double read, write;           /* seconds: of the master and the teams' leaders; of the master */
     double reduce, iterate, complete; /* seconds, summed over the solves */
 } batch_totals;
 

@@ -41,15 +41,15 @@ static bundle_map map_bundle(const unit *task, task_kind kind) {
     bundle_map map;
     size_t answers = stack_bytes(task) * (size_t)task->points.count;
     size_t outcome = kind == TASK_SOLVE ? sizeof(nspsd_result) : sizeof(nspsd_verdict);
-    size_t end = aligned(sizeof(unit));
+    map.ridges = aligned(sizeof(unit));
+    map.candidates = map.ridges + aligned(sizeof(double) * (size_t)unit_solves(task));
+    size_t end = kind == TASK_VERIFY ? map.candidates + aligned(answers) : map.ridges;
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         array_window window = window_of(task, role);
         map.arrays[role] = end;
         end += aligned(source_window_bytes(&task->shape, role, &window));
     }
-    map.ridges = end;
-    map.candidates = end + aligned(sizeof(double) * (size_t)unit_solves(task));
-    map.order_end = kind == TASK_VERIFY ? map.candidates + answers : end;
+    map.order_end = end;
     map.outcomes = aligned(sizeof(report));
     map.answers = map.outcomes + aligned(outcome * (size_t)unit_solves(task));
     map.reply_end = map.answers + (kind == TASK_SOLVE ? answers : 0);
@@ -62,7 +62,7 @@ _Static_assert(sizeof(nspsd_verdict) + sizeof(double) <= sizeof(nspsd_result),
 int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t points) {
     double matrices = answer_entries(answer) * (double)scalar_size(shape->scalar);
     double each = (double)points * (matrices + sizeof(nspsd_result));
-    double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 4.0) * ALIGNMENT;
+    double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 5.0) * ALIGNMENT;
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         const array_shape *array = &shape->arrays[role];
         double bytes =
@@ -72,8 +72,9 @@ int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t point
     return (int64_t)fmax((BUNDLE_CAPACITY - fixed) / each, 0);
 }
 
-size_t bundle_order_bytes(const unit *task, task_kind kind) {
-    return map_bundle(task, kind).order_end;
+size_t bundle_order_bytes(const unit *task, const job *work) {
+    bundle_map map = map_bundle(task, work->task);
+    return work->ranks_read ? map.arrays[0] : map.order_end;
 }
 
 size_t bundle_reply_bytes(const unit *task, task_kind kind) {
@@ -112,15 +113,20 @@ static bool read_candidates(recorder *records, const unit *task, char *stacks, i
     return true;
 }
 
-bool bundle_read(recorder *records, const unit *task, char *order, io_error *error) {
-    bundle_map map = map_bundle(task, TASK_VERIFY);
-    memcpy(order, task, sizeof *task);
+bool bundle_read_inputs(worker *self, const unit *task, char *order, io_error *error) {
+    bundle_map map = map_bundle(task, self->work->task);
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         array_window window = window_of(task, role);
         if (task->shape.arrays[role].count > 0 &&
-            !recorder_read(records, task->set, role, &window, order + map.arrays[role], error))
+            !worker_read(self, task->set, role, &window, order + map.arrays[role], error))
             return false;
     }
+    return true;
+}
+
+bool bundle_start_order(recorder *records, const unit *task, char *order, io_error *error) {
+    bundle_map map = map_bundle(task, TASK_VERIFY);
+    memcpy(order, task, sizeof *task);
     if (!records->files.reader)
         return true;
     double *ridges = memset(order + map.ridges, 0, map.candidates - map.ridges);
@@ -220,7 +226,9 @@ static nspsd_error treat_member(bundle_run *at, int64_t index, int64_t step, nsp
 static void deliver(bundle_run *at) {
     report *news = at->news;
     if (at->self->records) {
+        worker_leave_library(at->self);
         bundle_record(at->self->records, (char *)news);
+        worker_enter_library(at->self);
     } else {
         size_t bytes = bundle_reply_bytes(at->task, at->self->work->task);
         report *copy = malloc(bytes);
@@ -271,14 +279,12 @@ void bundle_work(worker *self, char *order, char *reply) {
                      .next_delivery = clock_now() + DELIVERY_SECONDS};
     for (array_role role = 0; role < ROLE_COUNT; role++)
         at.arrays[role] = view_input(task, role, &map, order);
-    if (worker_tend(self) != HALT_NONE)
-        worker_check(self, NSPSD_ERROR_STOPPED, &news->error);
-    else if (!worker_equip(self, NULL, &news->error))
+    nspsd_error code = worker_tend(self) == HALT_NONE ? NSPSD_OK : NSPSD_ERROR_STOPPED;
+    if (!worker_check(self, code, &news->error) || !worker_equip(self, NULL, &news->error))
         return;
-    else if (suits_lanes(&at))
-        solve_stacks(&at);
-    else
-        treat_members(&at);
+    worker_enter_library(self);
+    (suits_lanes(&at) ? solve_stacks : treat_members)(&at);
+    worker_leave_library(self);
 }
 
 /* How many of a unit's first so many solves are at its point number `step`. */

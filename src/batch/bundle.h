@@ -1,6 +1,6 @@
 /* Small problems travel in bundles, one message each way.
  *
- *     order:  unit,   the problems' arrays, and to verify the stored ridges and answers
+ *     order:  unit,   to verify the stored ridges and answers, and the arrays unless ranks read
  *     reply:  report, the results or verdicts for each point, and the answers for each point */
 #ifndef NSPSD_BATCH_BUNDLE_H
 #define NSPSD_BATCH_BUNDLE_H
@@ -15,11 +15,12 @@ enum {
 /* How many problems with such answers, each at so many points, fit in a bundle. It may be none. */
 int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t points);
 
-size_t bundle_order_bytes(const unit *task, task_kind kind);
+size_t bundle_order_bytes(const unit *task, const job *work);
 size_t bundle_reply_bytes(const unit *task, task_kind kind);
 
-/* The master fills an order from the files. */
-bool bundle_read(recorder *records, const unit *task, char *order, io_error *error);
+/* The master starts an order, and whoever reads adds the problems' arrays. */
+bool bundle_start_order(recorder *records, const unit *task, char *order, io_error *error);
+bool bundle_read_inputs(worker *self, const unit *task, char *order, io_error *error);
 
 /* Any rank solves or judges it, and fills the reply. If that takes long, some solves reach the
  * master ahead of the reply. */

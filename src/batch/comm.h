@@ -26,8 +26,9 @@ typedef struct {
 } grid_shape;
 
 /* Starts MPI only if a launcher may have started other ranks: that alone takes longer than most
- * solves, and a task can do it only once. Collective. */
-void comm_start(void);
+ * solves, and a task can do it only once. `needs_threads` asks for two threads at once on any
+ * network. Collective. */
+void comm_start(bool needs_threads);
 void comm_finish(void);
 
 int comm_rank(void);
@@ -43,6 +44,10 @@ const char *comm_eigensolver_name(void);
 /* ---- Between two ranks. A message is shorter than 2 GiB ---- */
 
 void comm_send(int rank, comm_tag tag, const void *data, size_t bytes);
+
+/* Sends to one rank while it receives from another. A message of no bytes is left out. */
+void comm_swap(int to, const void *given, size_t given_bytes, int from, void *taken,
+               size_t taken_bytes);
 
 /* Starts a send and returns at once. Takes over `data`, which came from malloc(). */
 void comm_post(int rank, comm_tag tag, void *data, size_t bytes);

@@ -6,7 +6,7 @@
 // NOLINTBEGIN(misc-unused-parameters,readability-non-const-parameter)
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
-void comm_start(void) {
+void comm_start(bool needs_threads) {
 }
 
 void comm_finish(void) {
@@ -33,6 +33,10 @@ const char *comm_eigensolver_name(void) {
 }
 
 void comm_send(int rank, comm_tag tag, const void *data, size_t bytes) {
+}
+
+void comm_swap(int to, const void *given, size_t given_bytes, int from, void *taken,
+               size_t taken_bytes) {
 }
 
 void comm_post(int rank, comm_tag tag, void *data, size_t bytes) {

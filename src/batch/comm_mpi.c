@@ -38,12 +38,13 @@ static void work_among(MPI_Comm ranks) {
     MPI_Comm_size(ranks, &world.size);
 }
 
-void comm_start(void) {
+void comm_start(bool needs_threads) {
     launched_task task = launcher_task();
     if (world.started || !task.offers_mpi || task.size == 1)
         return;
     /* Asked for MPI_THREAD_MULTIPLE, some MPI builds give up their fast network. */
-    int wanted = getenv("NSPSD_MPI_THREAD_MULTIPLE") ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
+    bool multiple = needs_threads || task.on_one_host || getenv("NSPSD_MPI_THREAD_MULTIPLE");
+    int wanted = multiple ? MPI_THREAD_MULTIPLE : MPI_THREAD_SERIALIZED;
     MPI_Init_thread(NULL, NULL, wanted, &world.thread_level);
     world.started = true;
     work_among(MPI_COMM_WORLD);
@@ -107,6 +108,17 @@ void comm_send(int rank, comm_tag tag, const void *data, size_t bytes) {
         MPI_Ssend(data, (int)bytes, MPI_BYTE, rank, (int)tag, world.ranks);
     else
         MPI_Send(data, (int)bytes, MPI_BYTE, rank, (int)tag, world.ranks);
+}
+
+void comm_swap(int to, const void *given, size_t given_bytes, int from, void *taken,
+               size_t taken_bytes) {
+    MPI_Request sending, receiving;
+    MPI_Irecv(taken, (int)taken_bytes, MPI_BYTE, taken_bytes > 0 ? from : MPI_PROC_NULL, TAG_DATA,
+              world.ranks, &receiving);
+    MPI_Issend(given, (int)given_bytes, MPI_BYTE, given_bytes > 0 ? to : MPI_PROC_NULL, TAG_DATA,
+               world.ranks, &sending);
+    sleep_until_done(&receiving);
+    sleep_until_done(&sending);
 }
 
 void comm_post(int rank, comm_tag tag, void *data, size_t bytes) {

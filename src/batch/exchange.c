@@ -31,6 +31,7 @@ typedef struct {
     const nspsd_matrix *part;
     bool inward; /* towards the master */
     size_t scalar;
+    int64_t size[AXES]; /* of a full tile */
     box tile;
 } transfer;
 
@@ -53,6 +54,22 @@ int exchange_max(const exchange *team, int value) {
 
 bool exchange_is_member(const exchange *team) {
     return comm_rank() >= team->leader && comm_rank() < team->leader + team->size;
+}
+
+static int hub_of(const exchange *team) {
+    return team->members_read ? team->leader : MASTER;
+}
+
+static bool is_hub(const exchange *team) {
+    return comm_rank() == hub_of(team);
+}
+
+bool exchange_takes_part(const exchange *team) {
+    return is_hub(team) || exchange_is_member(team);
+}
+
+bool exchange_has_file(const exchange *team) {
+    return team->members_read ? exchange_is_member(team) : is_hub(team);
 }
 
 static int64_t extent(const matrix_form *form, int axis) {
@@ -110,22 +127,21 @@ nspsd_matrix exchange_allocate(exchange *team, const matrix_form *form) {
 }
 
 void exchange_share(exchange *team, void *data, size_t bytes) {
-    if (comm_rank() != MASTER) {
-        comm_receive(MASTER, TAG_DATA, data, bytes);
+    if (!is_hub(team)) {
+        comm_receive(hub_of(team), TAG_DATA, data, bytes);
         return;
     }
     for (int rank = team->leader; rank < team->leader + team->size; rank++)
-        if (rank != MASTER)
+        if (rank != comm_rank())
             comm_send(rank, TAG_DATA, data, bytes);
 }
 
 bool exchange_agree(exchange *team) {
-    if (comm_rank() != MASTER)
-        comm_send(MASTER, TAG_DATA, &team->error, sizeof team->error);
-    for (int rank = team->leader; comm_rank() == MASTER && rank < team->leader + team->size;
-         rank++) {
+    if (!is_hub(team))
+        comm_send(hub_of(team), TAG_DATA, &team->error, sizeof team->error);
+    for (int rank = team->leader; is_hub(team) && rank < team->leader + team->size; rank++) {
         io_error theirs = {0};
-        if (rank != MASTER)
+        if (rank != comm_rank())
             comm_receive(rank, TAG_DATA, &theirs, sizeof theirs);
         if (team->error.kind == IO_OK)
             team->error = theirs;
@@ -154,7 +170,7 @@ static char *copy_run(char *packed, char *other, size_t bytes, bool pack) {
     return packed + bytes;
 }
 
-/* Between the master's tile and the piece buffer. */
+/* Between this rank's tile and the piece buffer. */
 static void copy_tile(const transfer *move, const piece *share) {
     const worker *self = move->team->self;
     const box *local = &share->local;
@@ -173,11 +189,10 @@ static void copy_tile(const transfer *move, const piece *share) {
     }
 }
 
-/* Between this rank's part and the piece buffer. */
-static void copy_part(const transfer *move, const piece *share) {
+/* Between this rank's part and a packed piece. */
+static void copy_part(const transfer *move, const piece *share, char *packed) {
     const box *local = &share->local;
     int64_t stride = own_extent(move->team, move->form, ENTRIES);
-    char *packed = move->team->self->piece;
     for (int64_t i = 0; i < local->count[LINES]; i++) {
         size_t offset = (size_t)((local->first[LINES] + i) * stride + local->first[ENTRIES]);
         packed = copy_run(packed, (char *)move->part->data + offset * move->scalar,
@@ -207,8 +222,8 @@ static void serve_member(const transfer *move, int rank) {
         return;
     if (!move->inward)
         copy_tile(move, &share);
-    if (rank == MASTER)
-        copy_part(move, &share);
+    if (rank == comm_rank())
+        copy_part(move, &share, packed);
     else if (move->inward)
         comm_receive(rank, TAG_DATA, packed, share.bytes);
     else
@@ -234,7 +249,7 @@ static void follow_tile(const transfer *move) {
         return;
     if (!move->inward)
         comm_receive(MASTER, TAG_DATA, packed, share.bytes);
-    copy_part(move, &share);
+    copy_part(move, &share, packed);
     if (move->inward)
         comm_send(MASTER, TAG_DATA, packed, share.bytes);
 }
@@ -251,19 +266,57 @@ static void choose_tile(const transfer *move, int64_t size[AXES]) {
     }
 }
 
+static int64_t tiles_along(const transfer *move, int axis) {
+    return (extent(move->form, axis) + move->size[axis] - 1) / move->size[axis];
+}
+
+/* Makes tile number `number` the current one. It is empty beyond the last. */
+static void turn_to(transfer *move, int64_t number) {
+    int64_t across = tiles_along(move, ENTRIES);
+    int64_t places[AXES] = {number / across, number % across};
+    for (int axis = 0; axis < AXES; axis++) {
+        int64_t whole = extent(move->form, axis);
+        move->tile.first[axis] = least(places[axis] * move->size[axis], whole);
+        move->tile.count[axis] = least(move->size[axis], whole - move->tile.first[axis]);
+    }
+}
+
+/* Each member reads one of the tiles from number `first` on, and then they swap pieces in pairs. */
+static void swap_tiles(transfer *move, int64_t first) {
+    const exchange *team = move->team;
+    const worker *self = team->self;
+    int own = comm_rank() - team->leader;
+    turn_to(move, first + own);
+    if (move->tile.count[LINES] > 0)
+        move_tile(move, self->tile);
+    for (int shift = 0; shift < team->size; shift++) {
+        int to = (own + shift) % team->size;
+        int from = (own + team->size - shift) % team->size;
+        turn_to(move, first + own);
+        piece given = piece_of(move, team->leader + to);
+        copy_tile(move, &given);
+        turn_to(move, first + from);
+        piece taken = piece_of(move, comm_rank());
+        if (shift > 0)
+            comm_swap(team->leader + to, self->piece, given.bytes, team->leader + from,
+                      self->incoming, taken.bytes);
+        copy_part(move, &taken, shift > 0 ? self->incoming : self->piece);
+    }
+}
+
 static void sweep_tiles(transfer *move) {
-    int64_t size[AXES] = {1, 1};
-    if (comm_rank() == MASTER)
-        choose_tile(move, size);
-    exchange_share(move->team, size, sizeof size);
-    int64_t lines = extent(move->form, LINES);
-    int64_t entries = extent(move->form, ENTRIES);
-    for (int64_t i = 0; i < lines; i += size[LINES]) {
-        for (int64_t j = 0; j < entries; j += size[ENTRIES]) {
-            move->tile =
-                (box){{i, j}, {least(size[LINES], lines - i), least(size[ENTRIES], entries - j)}};
-            (comm_rank() == MASTER ? lead_tile : follow_tile)(move);
-        }
+    exchange *team = move->team;
+    move->size[LINES] = move->size[ENTRIES] = 1;
+    if (is_hub(team))
+        choose_tile(move, move->size);
+    exchange_share(team, move->size, sizeof move->size);
+    int64_t count = tiles_along(move, LINES) * tiles_along(move, ENTRIES);
+    for (int64_t number = 0; number < count; number += team->members_read ? team->size : 1) {
+        turn_to(move, number);
+        if (team->members_read)
+            swap_tiles(move, number);
+        else
+            (is_hub(team) ? lead_tile : follow_tile)(move);
     }
 }
 
@@ -272,7 +325,7 @@ static void run_transfer(transfer move) {
     move.scalar = scalar_size(form->scalar);
     if (form->rows == 0 || form->cols == 0)
         return;
-    if (move.team->leader != MASTER || move.team->size > 1) {
+    if (move.team->leader != hub_of(move.team) || move.team->size > 1) {
         sweep_tiles(&move);
         return;
     }

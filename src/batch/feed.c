@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-/* Which matrix the master reads, and from where on. */
+/* Which matrix is read, and from where on. */
 typedef struct {
-    recorder *records;
+    worker *reader;
     const unit *task;
     array_role role;
     int64_t row, col;
@@ -41,22 +41,21 @@ static bool read_tile(void *context, const output_panel *tile, io_error *error) 
     window.col = from->col + tile->col;
     window.rows = tile->values.rows;
     window.cols = tile->values.cols;
-    return recorder_read(from->records, from->task->set, from->role, &window, tile->values.data,
-                         error);
+    return worker_read(from->reader, from->task->set, from->role, &window, tile->values.data,
+                       error);
 }
 
 static void scatter_role(const feed *data, exchange *team, const unit *task, array_role role) {
     const matrix_form *form = &data->forms[role];
     const array_shape *whole = &task->shape.arrays[role];
-    origin from = {.records = team->self->records,
+    origin from = {.reader = team->self,
                    .task = task,
                    .role = role,
                    .row = form->rows < whole->rows ? data->first_sample : 0,
                    .col = form->cols < whole->cols ? data->first_sample : 0};
     tile_mover mover = {.move = read_tile, .context = &from};
-    if (from.records && form->rows == whole->rows && form->cols == whole->cols) {
-        array_window tile =
-            inventory_panel(from.records->files.inputs, task->set, role, TILE_BYTES);
+    if (exchange_has_file(team) && form->rows == whole->rows && form->cols == whole->cols) {
+        array_window tile = inventory_panel(team->self->inputs, task->set, role, TILE_BYTES);
         mover.rows = tile.rows;
         mover.cols = tile.cols;
     }

@@ -1,4 +1,4 @@
-/* Sending the matrices of an input, or some of their samples, from the master to a team. */
+/* Sending the matrices of an input, or some of their samples, from its file to a team. */
 #ifndef NSPSD_BATCH_FEED_H
 #define NSPSD_BATCH_FEED_H
 

@@ -4,23 +4,34 @@
 #include "batch/bundle.h"
 #include "batch/team.h"
 
+static double take_seconds_reading(worker *self) {
+    double seconds = self->seconds_reading;
+    self->seconds_reading = 0;
+    return seconds;
+}
+
 /* The reply is posted, so the next bundle need not wait for the master to take it. */
 static void do_bundle(worker *self, const unit *task) {
+    report failure = {.kind = REPORT_DONE, .task = *task};
     size_t bytes = bundle_reply_bytes(task, self->work->task);
     char *reply = malloc(bytes);
-    if (reply) {
+    if (!reply) {
+        io_out_of_memory(&failure.error);
+    } else if (!self->work->ranks_read || worker_tend(self) != HALT_NONE ||
+               bundle_read_inputs(self, task, self->order, &failure.error)) {
         bundle_work(self, self->order, reply);
+        ((report *)reply)->seconds_reading = take_seconds_reading(self);
         comm_post(MASTER, TAG_REPORT, reply, bytes);
         return;
     }
-    report failure = {.kind = REPORT_DONE, .task = *task};
-    io_out_of_memory(&failure.error);
+    free(reply);
     comm_send(MASTER, TAG_REPORT, &failure, sizeof failure);
 }
 
 static void do_problem(worker *self, const unit *task) {
     report last;
     team_work(self, task, &last);
+    last.seconds_reading = take_seconds_reading(self);
     if (comm_rank() == task->leader)
         comm_send(MASTER, TAG_REPORT, &last, sizeof last);
 }
@@ -40,13 +51,11 @@ static bool obey(worker *self) {
 }
 
 void batch_follow(const job *work, inventory *inputs) {
-    (void)inputs;
     worker self;
-    if (worker_open(&self, work, true)) {
+    if (worker_open(&self, work, inputs, true)) {
         for (bool employed = true; employed;)
             employed = obey(&self);
-        if (!self.heard_stop)
-            comm_receive(MASTER, TAG_STOP, &self.halt, sizeof self.halt);
+        worker_hear_stop(&self);
     }
     worker_close(&self);
 }

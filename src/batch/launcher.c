@@ -27,11 +27,15 @@ launched_task launcher_task(void) {
     launched_task task = {0};
     for (size_t i = 0; !task.rank_variable && i < sizeof LAUNCHERS / sizeof *LAUNCHERS; i++)
         if (getenv(LAUNCHERS[i].rank))
-            task = (launched_task){LAUNCHERS[i].offers_mpi, LAUNCHERS[i].rank,
-                                   number_in(LAUNCHERS[i].rank), number_in(LAUNCHERS[i].size)};
+            task = (launched_task){.offers_mpi = LAUNCHERS[i].offers_mpi,
+                                   .rank_variable = LAUNCHERS[i].rank,
+                                   .rank = number_in(LAUNCHERS[i].rank),
+                                   .size = number_in(LAUNCHERS[i].size)};
     const char *job = getenv("PMIX_NAMESPACE");
     if (task.size == 0 && job && strncmp(job, "slurm.", strlen("slurm.")) == 0)
         task.size = number_in("SLURM_STEP_NUM_TASKS");
+    int local = number_in("OMPI_COMM_WORLD_LOCAL_SIZE") + number_in("MPI_LOCALNRANKS");
+    task.on_one_host = local > 0 ? local == task.size : number_in("SLURM_STEP_NUM_NODES") == 1;
     /* These promise MPI, and do not tell this task's place in it. */
     if (!task.offers_mpi && (getenv("NSPSD_MPI_INIT") || getenv("PMI_FD") || getenv("PMI_PORT")))
         task = (launched_task){.offers_mpi = true};

@@ -86,18 +86,50 @@ static nspsd_error hand_over(const worker *self, const unit *task, const feed *d
     return nspsd_load(self->solver, &problem, &options);
 }
 
+/* What the master has from earlier runs goes to the ranks that will solve. */
+static void receive_stored(exchange *team, const unit *task, answer *candidate,
+                           iterate_copy *start) {
+    exchange solvers = *team;
+    if (task->place.route == ROUTE_DEALT)
+        exchange_narrow(&solvers, team->leader);
+    if (!exchange_takes_part(&solvers))
+        return;
+    if (team->self->work->task == TASK_VERIFY)
+        receive_candidate(&solvers, task, candidate);
+    else if (task->start.order > 0)
+        iterate_receive(&solvers, task, start);
+    team->error = solvers.error;
+}
+
 /* All that the master sends comes before the solver's work on it, so the master need not wait. */
-static bool load_matrices(exchange *team, const unit *task, answer *candidate) {
+static bool load_inputs(exchange *team, const unit *task) {
     worker *self = team->self;
-    bool resumes = task->start.order > 0;
+    if (placement_streams(&task->place) && task->kept != KEEP_ALL && !stream_samples(team, task))
+        return false;
+    if (task->place.route == ROUTE_DEALT)
+        exchange_narrow(team, team->leader);
     feed data = {0};
-    iterate_copy start = {0};
-    bool loaded = receive_inputs(team, task, &data) &&
-                  (self->work->task != TASK_VERIFY || receive_candidate(team, task, candidate)) &&
-                  (!resumes || iterate_receive(team, task, &start)) && exchange_is_member(team) &&
-                  worker_check(self, hand_over(self, task, &data), &team->error);
+    bool loaded =
+        exchange_takes_part(team) && receive_inputs(team, task, &data) && exchange_is_member(team);
+    if (loaded) {
+        worker_enter_library(self);
+        loaded = worker_check(self, hand_over(self, task, &data), &team->error);
+        worker_leave_library(self);
+    }
     feed_free(&data);
-    if (loaded && resumes)
+    return loaded;
+}
+
+bool load_problem(exchange *team, const unit *task, answer *candidate) {
+    worker *self = team->self;
+    iterate_copy start = {0};
+    if (exchange_is_member(team))
+        worker_equip(self, placement_has_grid(&task->place) ? &team->grid : NULL, &team->error);
+    receive_stored(team, task, candidate, &start);
+    team->members_read = self->work->ranks_read;
+    bool loaded = exchange_takes_part(team) && load_inputs(team, task);
+    team->members_read = false;
+    if (loaded && task->start.order > 0)
         loaded = worker_check(self,
                               nspsd_set_iterate(self->solver, &start.parts[OUTPUT_BASIS],
                                                 &start.parts[OUTPUT_POINT], task->start.penalty,
@@ -105,16 +137,4 @@ static bool load_matrices(exchange *team, const unit *task, answer *candidate) {
                               &team->error);
     iterate_free(&start);
     return loaded;
-}
-
-bool load_problem(exchange *team, const unit *task, answer *candidate) {
-    if (exchange_is_member(team))
-        worker_equip(team->self, placement_has_grid(&task->place) ? &team->grid : NULL,
-                     &team->error);
-    if (placement_streams(&task->place) && task->kept != KEEP_ALL && !stream_samples(team, task))
-        return false;
-    if (task->place.route == ROUTE_DEALT)
-        exchange_narrow(team, team->leader);
-    return (comm_rank() == MASTER || exchange_is_member(team)) &&
-           load_matrices(team, task, candidate);
 }

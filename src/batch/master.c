@@ -9,15 +9,14 @@
 #include "batch/team.h"
 
 enum {
-    MOST_QUEUED = 64,         /* bundles that one rank has in hand */
-    MOST_POSTED = 64 << 20,   /* bytes of bundles that wait at the master */
-    MOST_RANKS_BUNDLING = 32, /* with more ranks, the master's time goes to serving them */
+    MOST_QUEUED = 64,       /* bundles that one rank has in hand */
+    MOST_POSTED = 64 << 20, /* bytes of bundles that wait at the master */
+    FEW_RANKS = 16,         /* with more, the master's time goes to serving them */
+    FEW_SOLVES = 8          /* for each rank; with no more left, every rank counts */
 };
 
-/* A worker has enough in hand to last through the master's longest silence: this long, plus the
- * share of the master's own unit that goes by before its first iteration. */
+/* A worker has enough in hand to last through the master's longest silence. */
 static const double LEAD_SECONDS = 0.04;
-static const double SILENT_SHARE = 0.2;
 
 /* A team, known by its leader's rank. */
 typedef struct {
@@ -35,9 +34,10 @@ typedef struct {
     schedule queue;
     team_state *teams;
     int queued;     /* over all the teams */
-    bool may_feed;  /* something has changed since the last round of the teams */
+    bool may_feed;  /* there may be work for a team that is idle */
     bool stop_sent; /* each rank gets exactly one TAG_STOP */
-    char *reply;    /* to the master's own bundle */
+    double last_busy;
+    char *reply; /* to the master's own bundle */
 } master;
 
 static void send_to(int first, int count, comm_tag tag, const void *data, size_t bytes) {
@@ -55,6 +55,8 @@ static void command(master *state, int leader, int size, unit order) {
 static void assign_teams(master *state, int first, int count, plan_tier tier) {
     int size = state->queue.chosen->team_size[tier];
     int spare = count % size;
+    if (spare == 0 && tier == TIER_SUBGRID && size > 1 && !plan_master_joins_subgrids())
+        spare = size;
     for (int i = 0; i < count; i++) {
         team_state *team = &state->teams[first + i];
         *team = (team_state){.size = 1, .tier = TIER_SINGLE};
@@ -105,31 +107,6 @@ static void assign(master *state, const unit *task) {
     state->queued++;
 }
 
-/* Fills an order. If it cannot, the schedule has changed, or the run has failed. */
-static bool read_bundle(master *state, const unit *task, char *order) {
-    io_error error;
-    if (order ? bundle_read(&state->records, task, order, &error) : io_out_of_memory(&error)) {
-        assign(state, task);
-        return true;
-    }
-    if (error.kind == IO_BAD_DATA && task->indices.count == 1) {
-        schedule_take(&state->queue, task);
-        recorder_reject(&state->records, task, error.message);
-    } else if (error.kind != IO_BAD_DATA || !schedule_split(&state->queue, task)) {
-        recorder_end(&state->records, &error);
-    }
-    return false;
-}
-
-static void send_bundle(master *state, const unit *task) {
-    size_t bytes = bundle_order_bytes(task, state->self.work->task);
-    char *order = malloc(bytes);
-    if (read_bundle(state, task, order))
-        comm_post(task->leader, TAG_ORDER, order, bytes);
-    else
-        free(order);
-}
-
 static void announce_problem(master *state, unit *task) {
     task->kept = what_is_kept(&state->teams[task->leader], task);
     iterate_find(&state->records, task);
@@ -142,6 +119,12 @@ static void record_ending(master *state, const report *last) {
     char name[SET_NAME_SIZE];
     const inventory *inputs = state->records.files.inputs;
     io_error error = last->error;
+    if (error.kind == IO_BAD_DATA && last->task.indices.count > 1) {
+        state->may_feed = true;
+        if (schedule_halve(&state->queue, &last->task))
+            return;
+        io_out_of_memory(&error);
+    }
     if (error.kind == IO_BAD_DATA) {
         recorder_reject(&state->records, &last->task, error.message);
         return;
@@ -150,7 +133,7 @@ static void record_ending(master *state, const report *last) {
     bool is_located = strncmp(error.message, file, strlen(file)) == 0; /* as a failed read is */
     if (error.kind != IO_STOPPED && !is_located)
         io_fail(&error, IO_FAILURE, "%s: %s: %s", file,
-                inventory_name(inputs, last->task.set, name), last->error.message);
+                inventory_name(inputs, last->task.set, name), error.message);
     recorder_end(&state->records, &error);
 }
 
@@ -164,13 +147,36 @@ static void finish_unit(master *state, char *message) {
     team->loaded = last->loaded;
     team->held = (output_solve){.set = task->set, .index = task->indices.first};
     state->queued--;
-    state->may_feed = true;
+    state->records.totals.read += last->seconds_reading;
     if (task->place.route == ROUTE_BUNDLE)
         bundle_record(&state->records, message);
     else if (state->self.work->task == TASK_VERIFY && last->error.kind == IO_OK)
         recorder_record_verdicts(&state->records, task, last->point, &last->verdict);
     if (last->error.kind != IO_OK)
         record_ending(state, last);
+}
+
+/* Assigns a bundle and fills its order. If that fails, the unit is over. */
+static bool prepare_bundle(master *state, const unit *task, char *order) {
+    report failure = {.kind = REPORT_DONE, .task = *task};
+    bool reads = task->leader == MASTER || !state->self.work->ranks_read;
+    assign(state, task);
+    if (!order)
+        io_out_of_memory(&failure.error);
+    else if ((!reads || bundle_read_inputs(&state->self, task, order, &failure.error)) &&
+             bundle_start_order(&state->records, task, order, &failure.error))
+        return true;
+    finish_unit(state, (char *)&failure);
+    return false;
+}
+
+static void send_bundle(master *state, const unit *task) {
+    size_t bytes = bundle_order_bytes(task, state->self.work);
+    char *order = malloc(bytes);
+    if (prepare_bundle(state, task, order))
+        comm_post(task->leader, TAG_ORDER, order, bytes);
+    else
+        free(order);
 }
 
 /* Work is sent ahead only while there is plenty, as it cannot be called back. */
@@ -181,11 +187,26 @@ static bool should_send(const master *state, const unit *task) {
         return false; /* the master keeps a lone problem, and shows its iterations */
     if (team->queued == 0)
         return true;
-    double lead = LEAD_SECONDS + SILENT_SHARE * own->queued_seconds;
     double hoard = team->queued_seconds + unit_seconds(task);
     return task->place.route == ROUTE_BUNDLE && team->queued < MOST_QUEUED &&
-           (team->queued == 1 || team->queued_seconds < lead) &&
-           hoard * comm_size() <= state->queue.seconds_left && comm_posted_bytes() < MOST_POSTED;
+           (team->queued == 1 || team->queued_seconds < LEAD_SECONDS) &&
+           hoard * comm_size() <= state->queue.seconds_left &&
+           (state->self.work->ranks_read || comm_posted_bytes() < MOST_POSTED);
+}
+
+/* Gives a team one more unit, if it should have one. */
+static bool feed_team(master *state, int leader) {
+    unit task;
+    if (state->teams[leader].size == 0 || !next_unit(state, leader, &task) ||
+        !should_send(state, &task))
+        return false;
+    if (task.place.route == ROUTE_BUNDLE) {
+        send_bundle(state, &task);
+    } else {
+        announce_problem(state, &task);
+        team_supply(&state->self, &task);
+    }
+    return true;
 }
 
 /* Each round gives a team one unit at most, so that the idle come first. The last ranks lead the
@@ -193,26 +214,17 @@ static bool should_send(const master *state, const unit *task) {
 static void feed_teams(master *state) {
     while (state->may_feed) {
         state->may_feed = false;
-        for (int leader = comm_size() - 1; leader > MASTER; leader--) {
-            unit task;
-            if (state->teams[leader].size == 0 || !next_unit(state, leader, &task) ||
-                !should_send(state, &task))
-                continue;
-            state->may_feed = true;
-            if (task.place.route == ROUTE_BUNDLE) {
-                send_bundle(state, &task);
-            } else {
-                announce_problem(state, &task);
-                team_supply(&state->self, &task);
-            }
-        }
+        for (int leader = comm_size() - 1; leader > MASTER; leader--)
+            if (feed_team(state, leader))
+                state->may_feed = true;
     }
 }
 
 static void send_stop(master *state) {
-    state->self.halt = recorder_is_sound(&state->records) ? HALT_SAVING : HALT_AT_ONCE;
+    halt_kind halt = recorder_is_sound(&state->records) ? HALT_SAVING : HALT_AT_ONCE;
+    state->self.halt = halt;
     if (!state->stop_sent)
-        send_to(0, comm_size(), TAG_STOP, &state->self.halt, sizeof state->self.halt);
+        send_to(0, comm_size(), TAG_STOP, &halt, sizeof halt);
     state->stop_sent = true;
 }
 
@@ -224,55 +236,67 @@ static void check_for_stop(master *state) {
         send_stop(state);
 }
 
-/* Takes in the reports that wait, and answers each with more work. False if all is quiet. */
-static bool take_reports(master *state) {
-    for (int taken = 0; taken < MOST_QUEUED; taken++) {
-        fetch_state mail = comm_fetch(ANY_RANK, TAG_REPORT, state->self.inbox, BUNDLE_CAPACITY);
-        if (mail != FETCH_DONE)
-            return taken > 0 || mail == FETCH_UNDER_WAY;
-        const report *news = (const report *)state->self.inbox;
-        if (news->kind == REPORT_DONE)
-            finish_unit(state, state->self.inbox);
-        else if (news->kind == REPORT_SOLVES)
-            bundle_record(&state->records, state->self.inbox);
-        else
-            team_attend(&state->self, news);
-        feed_teams(state);
+static void take_report(master *state, char *message) {
+    const report *news = (const report *)message;
+    if (news->kind == REPORT_SOLVES) {
+        bundle_record(&state->records, message);
+    } else if (news->kind != REPORT_DONE) {
+        team_attend(&state->self, news);
+    } else {
+        finish_unit(state, message);
+        while (feed_team(state, news->task.leader))
+            continue;
     }
-    return true;
 }
 
-static bool serve_others(master *state) {
+/* Takes in the reports that wait, and answers each with more work. Returns the state of the next.
+ */
+static fetch_state serve_others(master *state) {
     const batch_observer *observer = &state->records.files.observer;
-    feed_teams(state);
-    bool heard = take_reports(state);
+    fetch_state mail = FETCH_DONE;
+    check_for_stop(state);
+    for (int taken = 0; taken < MOST_QUEUED && mail == FETCH_DONE; taken++) {
+        feed_teams(state);
+        mail = comm_fetch(ANY_RANK, TAG_REPORT, state->self.inbox, BUNDLE_CAPACITY);
+        if (mail == FETCH_DONE) {
+            take_report(state, state->self.inbox);
+            state->last_busy = clock_now();
+        }
+    }
     comm_posted_bytes();
     check_for_stop(state);
     observer->advanced(observer->context, &state->records.totals);
-    return heard;
+    return mail;
 }
 
-static void serve(void *state) {
-    serve_others(state);
+static bool serve_meanwhile(void *state) {
+    return serve_others(state) == FETCH_DONE;
+}
+
+/* Whether the master's time is better spent on a unit than on the ranks that are at work. */
+static bool should_work(const master *state, const unit *task) {
+    if (state->queued == 0 || task->place.ranks > 1)
+        return true;
+    bool is_among_last = task->place.route != ROUTE_BUNDLE &&
+                         state->queue.solves_left <= (int64_t)FEW_SOLVES * comm_size();
+    return comm_allows_thread(false) && (comm_size() <= FEW_RANKS || is_among_last);
 }
 
 /* False if the master's own team has nothing to do. */
 static bool work_own_unit(master *state) {
     unit task;
-    if (!next_unit(state, MASTER, &task))
+    if (!next_unit(state, MASTER, &task) || !should_work(state, &task))
         return false;
-    state->may_feed = true;
     if (task.place.route != ROUTE_BUNDLE) {
         report last;
         announce_problem(state, &task);
         team_work(&state->self, &task, &last);
         finish_unit(state, (char *)&last);
-    } else if (comm_size() > MOST_RANKS_BUNDLING && state->queued > 0) {
-        return false;
-    } else if (read_bundle(state, &task, state->self.order)) {
+    } else if (prepare_bundle(state, &task, state->self.order)) {
         bundle_work(&state->self, state->self.order, state->reply);
         finish_unit(state, state->reply);
     }
+    state->last_busy = clock_now();
     return true;
 }
 
@@ -285,30 +309,30 @@ static void run_tier(master *state, plan_tier tier) {
     command(state, MASTER, comm_size(), (unit){.kind = ORDER_FORM_TEAMS, .place.ranks = size});
     comm_form_teams(size);
     assign_teams(state, MASTER, comm_size(), tier);
-    for (double idle_since = clock_now();;) {
-        bool heard = serve_others(state);
-        bool worked = work_own_unit(state);
-        if (!worked && !heard && state->queued == 0)
+    for (state->last_busy = clock_now();;) {
+        fetch_state mail = serve_others(state);
+        if (work_own_unit(state) || mail == FETCH_DONE)
+            continue;
+        if (state->queued == 0 && !state->may_feed)
             return;
-        if (worked || heard)
-            idle_since = clock_now();
-        if (!worked)
-            clock_pause(idle_since);
+        clock_pause(mail == FETCH_UNDER_WAY ? clock_now() : state->last_busy);
     }
 }
 
 static void run_plan(master *state) {
     const batch_files *files = &state->records.files;
     state->self.records = &state->records;
-    state->self.serve = serve;
-    state->self.server = state;
+    service_open(&state->self.serving, serve_meanwhile, state);
     schedule_start(&state->queue, files->chosen, files->inputs, files->writer);
     state->records.totals.total = state->queue.solves_left;
     state->records.totals.cost_total = state->queue.seconds_left;
     for (plan_tier tier = 0; tier < TIER_COUNT; tier++)
         run_tier(state, tier);
+    service_close(&state->self.serving);
     send_stop(state);
     command(state, MASTER, comm_size(), (unit){.kind = ORDER_LEAVE});
+    schedule_free(&state->queue);
+    state->records.totals.read += state->self.seconds_reading;
 }
 
 bool batch_lead(const job *work, const batch_files *files, batch_totals *totals, io_error *error) {
@@ -321,7 +345,7 @@ bool batch_lead(const job *work, const batch_files *files, batch_totals *totals,
     nspsd_missing_result(&state.records.missing, sizeof state.records.missing);
     bool ready = state.records.rows && state.records.messages && state.records.claims &&
                  state.teams && state.reply;
-    if (worker_open(&state.self, work, ready) && ready)
+    if (worker_open(&state.self, work, files->inputs, ready) && ready)
         run_plan(&state);
     else
         io_out_of_memory(&state.records.ending);

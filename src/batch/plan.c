@@ -192,6 +192,20 @@ static void widen_subgrids(const planner *self) {
     *size = (int)fmax(*size, fmin(floor(free_ranks / teams), useful));
 }
 
+/* Where the master stays out, all the sub-grids shrink a little, so that none is lost. */
+static void leave_master_out(const planner *self) {
+    plan *made = self->made;
+    int ranks = made->request.ranks;
+    int *size = &made->team_size[TIER_SUBGRID];
+    int smaller = *size > 4 ? (*size - 1) / 2 * 2 : *size - 1;
+    if (plan_master_joins_subgrids() || smaller < 2 || ranks % *size != 0)
+        return;
+    for (size_t set = 0; set < inventory_layout(self->inputs)->set_count; set++)
+        if (made->places[set].tier == TIER_SUBGRID && least_ranks(self, set, smaller, true) == 0)
+            return;
+    *size = smaller;
+}
+
 /* A sweep is cut only where one problem's points would outlast a team's share of the run.
  * It is cut finer if it does not fill a whole number of teams. */
 static int64_t choose_points(const planner *self, size_t set) {
@@ -290,8 +304,10 @@ bool plan_make(plan *made, const plan_request *request, const inventory *inputs,
     for (size_t set = 0; set < count; set++)
         estimate(&self, set);
     choose_tiers(&self);
-    if (request->grid.rows == 0)
+    if (request->grid.rows == 0) {
         widen_subgrids(&self);
+        leave_master_out(&self);
+    }
     for (size_t set = 0; set < count; set++) {
         if (!settle(&self, set, error))
             return false;

@@ -62,6 +62,13 @@ typedef struct {
     int team_size[TIER_COUNT];
 } plan;
 
+/* Whether the master can serve the other teams while it solves on a sub-grid. If not, it joins
+ * none.
+ */
+static inline bool plan_master_joins_subgrids(void) {
+    return comm_size() == 1 || comm_allows_thread(true);
+}
+
 /* IO_BAD_USAGE if the request contradicts itself. */
 bool plan_check_request(const plan_request *request, io_error *error);
 

@@ -19,14 +19,6 @@ void recorder_end(recorder *records, const io_error *cause) {
         records->ending.kind = IO_FAILURE;
 }
 
-bool recorder_read(recorder *records, size_t set, array_role role, const array_window *window,
-                   void *buffer, io_error *error) {
-    double start = clock_now();
-    bool read = inventory_read(records->files.inputs, set, role, window, buffer, error);
-    records->totals.read += clock_now() - start;
-    return read;
-}
-
 bool recorder_write(recorder *records, output_solve solve, output_matrix matrix,
                     const output_panel *panel, io_error *error) {
     double start = clock_now();

@@ -1,4 +1,4 @@
-/* The master's paperwork: reading for the teams, and recording what they send back. */
+/* The master's record of what the teams send back. */
 #ifndef NSPSD_BATCH_RECORDER_H
 #define NSPSD_BATCH_RECORDER_H
 
@@ -24,9 +24,7 @@ bool recorder_is_sound(const recorder *records);
 /* Ends the run early, unless `cause` is IO_OK. A failure replaces a request to stop. */
 void recorder_end(recorder *records, const io_error *cause);
 
-/* Timed forms of inventory_read() and output_put_panel(). */
-bool recorder_read(recorder *records, size_t set, array_role role, const array_window *window,
-                   void *buffer, io_error *error);
+/* output_put_panel(), timed. */
 bool recorder_write(recorder *records, output_solve solve, output_matrix matrix,
                     const output_panel *panel, io_error *error);
 

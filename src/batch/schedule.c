@@ -1,8 +1,9 @@
 #include "batch/schedule.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-#include "batch/bundle.h"
+#include "io/grow.h"
 #include "io/sizes.h"
 
 /* Bundles shrink to this towards the end of a run, so that the ranks finish together. */
@@ -33,8 +34,7 @@ static int64_t count_pending(const schedule *queue, size_t set) {
 
 void schedule_start(schedule *queue, const plan *chosen, const inventory *inputs,
                     const output_writer *writer) {
-    *queue = (schedule){
-        .chosen = chosen, .inputs = inputs, .writer = writer, .limit = BUNDLE_MOST_SOLVES};
+    *queue = (schedule){.chosen = chosen, .inputs = inputs, .writer = writer};
     for (plan_tier tier = 0; tier < TIER_COUNT; tier++)
         queue->cursors[tier].position = tier == 0 ? 0 : chosen->tier_end[tier - 1];
     for (size_t set = 0; set < inventory_layout(inputs)->set_count; set++) {
@@ -46,7 +46,7 @@ void schedule_start(schedule *queue, const plan *chosen, const inventory *inputs
 
 static int64_t band_limit(const schedule *queue, size_t set) {
     const placement *place = &queue->chosen->places[set];
-    int64_t limit = least(place->bundle, queue->limit);
+    int64_t limit = place->bundle;
     int ranks = queue->chosen->request.ranks;
     if (ranks == 1 || place->route != ROUTE_BUNDLE)
         return limit;
@@ -105,7 +105,16 @@ static unit describe(const schedule *queue, size_t set, output_span indices, out
                   .place = queue->chosen->places[set]};
 }
 
+static bool has_parts(const schedule *queue, plan_tier tier) {
+    return tier == TIER_SINGLE && queue->part_count > 0;
+}
+
 bool schedule_peek(schedule *queue, plan_tier tier, unit *next) {
+    if (has_parts(queue, tier)) {
+        const schedule_part *part = &queue->parts[queue->part_count - 1];
+        *next = describe(queue, part->set, part->indices, part->points);
+        return true;
+    }
     schedule_cursor *cursor = &queue->cursors[tier];
     while (cursor->position < queue->chosen->tier_end[tier]) {
         size_t set = queue->chosen->order[cursor->position];
@@ -116,7 +125,6 @@ bool schedule_peek(schedule *queue, plan_tier tier, unit *next) {
         }
         cursor->band = find_band(queue, set, span_end(cursor->band));
         cursor->point = inventory_share(queue->inputs, set).points.first;
-        cursor->fresh = true;
         if (cursor->band.count == 0)
             cursor->position++;
     }
@@ -124,19 +132,29 @@ bool schedule_peek(schedule *queue, plan_tier tier, unit *next) {
 }
 
 void schedule_take(schedule *queue, const unit *next) {
-    schedule_cursor *cursor = &queue->cursors[next->place.tier];
-    cursor->point = span_end(next->points);
-    cursor->fresh = false;
+    if (has_parts(queue, next->place.tier))
+        queue->part_count--;
+    else
+        queue->cursors[next->place.tier].point = span_end(next->points);
     queue->solves_left -= unit_solves(next);
     queue->seconds_left -= unit_seconds(next);
-    queue->limit = least(2 * queue->limit, BUNDLE_MOST_SOLVES);
 }
 
-bool schedule_split(schedule *queue, const unit *next) {
-    schedule_cursor *cursor = &queue->cursors[next->place.tier];
-    if (!cursor->fresh || cursor->band.count < 2)
-        return false;
-    cursor->band.count /= 2;
-    queue->limit = cursor->band.count;
+bool schedule_halve(schedule *queue, const unit *taken) {
+    output_span whole = taken->indices;
+    int64_t half = whole.count / 2;
+    output_span halves[] = {{whole.first + half, whole.count - half}, {whole.first, half}};
+    for (int i = 0; i < 2; i++) {
+        if (!grow((void *)&queue->parts, &queue->part_capacity, queue->part_count,
+                  sizeof *queue->parts))
+            return false;
+        queue->parts[queue->part_count++] = (schedule_part){taken->set, halves[i], taken->points};
+    }
+    queue->solves_left += unit_solves(taken);
+    queue->seconds_left += unit_seconds(taken);
     return true;
+}
+
+void schedule_free(schedule *queue) {
+    free(queue->parts);
 }

@@ -10,17 +10,22 @@ typedef struct {
     size_t position; /* in plan.order */
     output_span band;
     int64_t point; /* the band's next point */
-    bool fresh;    /* none of the band has been taken */
 } schedule_cursor;
+
+typedef struct {
+    size_t set;
+    output_span indices, points;
+} schedule_part;
 
 typedef struct {
     const plan *chosen;
     const inventory *inputs;
     const output_writer *writer; /* knows what is done; NULL if nothing is */
     schedule_cursor cursors[TIER_COUNT];
-    int64_t solves_left; /* not yet taken */
-    double seconds_left; /* their estimated cost */
-    int64_t limit;       /* on the size of a band, while reads fail */
+    int64_t solves_left;  /* not yet taken */
+    double seconds_left;  /* their estimated cost */
+    schedule_part *parts; /* of bundles that could not be read; the last comes first */
+    size_t part_count, part_capacity;
 } schedule;
 
 void schedule_start(schedule *queue, const plan *chosen, const inventory *inputs,
@@ -30,7 +35,10 @@ void schedule_start(schedule *queue, const plan *chosen, const inventory *inputs
 bool schedule_peek(schedule *queue, plan_tier tier, unit *next);
 void schedule_take(schedule *queue, const unit *next);
 
-/* Halves the unit just peeked, to find the problem that cannot be read. False if it cannot. */
-bool schedule_split(schedule *queue, const unit *next);
+/* Takes a bundle back in two halves, to find the problem that cannot be read. False for want of
+ * memory. */
+bool schedule_halve(schedule *queue, const unit *taken);
+
+void schedule_free(schedule *queue);
 
 #endif

@@ -1,48 +1,52 @@
 #include "batch/service.h"
 
+#include "batch/comm.h"
 #include "io/h5.h"
 
-static const double PERIOD = 2e-3;
-static const double LEAST_SOLVE_SECONDS = 0.1; /* below this the monitor comes often enough */
+static const double PERIOD = 1e-3;
 
 static void stand_in(void *context) {
     service *self = context;
-    pthread_mutex_lock(&self->duty);
+    if (pthread_mutex_trylock(&self->duty) != 0)
+        return;
     h5_start(); /* a thread-safe HDF5 is silenced for each thread */
-    worker_tend(self->master);
+    while (self->serve(self->context) && self->lent)
+        continue;
     pthread_mutex_unlock(&self->duty);
 }
 
-static bool is_called_for(const worker *master, const unit *task) {
-    int ranks = task->place.ranks;
-    return master->serve && comm_size() > ranks && task->place.seconds >= LEAST_SOLVE_SECONDS &&
-           comm_allows_thread(placement_has_grid(&task->place));
-}
-
-/* Without a thread, the others only wait longer. */
-void service_start(service *self, worker *master, const unit *task) {
-    if (!is_called_for(master, task))
+void service_open(service *self, bool (*serve)(void *), void *context) {
+    if (comm_size() == 1)
         return;
-    io_error ignored;
-    self->master = master;
+    self->serve = serve;
+    self->context = context;
     pthread_mutex_init(&self->duty, NULL);
-    ticker_start(&self->clock, PERIOD, stand_in, self, &ignored);
+    pthread_mutex_lock(&self->duty);
 }
 
-void service_stop(service *self) {
-    if (!self->master)
+void service_close(service *self) {
+    if (!self->serve)
         return;
     ticker_stop(&self->clock);
+    pthread_mutex_unlock(&self->duty);
     pthread_mutex_destroy(&self->duty);
-    self->master = NULL;
+    self->serve = NULL;
 }
 
-void service_pause(service *self) {
-    if (self->master)
-        pthread_mutex_lock(&self->duty);
+/* If no thread can be started, the others only wait longer. */
+void service_lend(service *self, bool on_grid) {
+    if (!self->serve || !comm_allows_thread(on_grid))
+        return;
+    io_error ignored;
+    if (!self->clock.started && !ticker_start(&self->clock, PERIOD, stand_in, self, &ignored))
+        return;
+    self->lent = true;
+    pthread_mutex_unlock(&self->duty);
 }
 
-void service_resume(service *self) {
-    if (self->master)
-        pthread_mutex_unlock(&self->duty);
+void service_reclaim(service *self) {
+    if (!self->lent)
+        return;
+    self->lent = false;
+    pthread_mutex_lock(&self->duty);
 }

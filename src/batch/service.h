@@ -1,24 +1,28 @@
-/* A thread that serves the other ranks while the master is deep in a factorisation of its own.
- * It and the master never serve at the same time. */
+/* The master's duty, which is to serve the other ranks, goes with a lock. Its first thread holds
+ * that, but lends it to a second thread for as long as it is in the library. So nothing is served
+ * from inside a solve, and nobody waits for one. */
 #ifndef NSPSD_BATCH_SERVICE_H
 #define NSPSD_BATCH_SERVICE_H
 
-#include "batch/worker.h"
+#include <stdatomic.h>
+
 #include "io/output/ticker.h"
 
-/* Zeroed means that there is none, and then the calls do nothing. */
+/* Zeroed means that this rank serves nobody, and then the calls do nothing. */
 typedef struct {
-    worker *master;
-    pthread_mutex_t duty; /* held by whoever serves */
+    bool (*serve)(void *context); /* true if more may be waiting */
+    void *context;
+    pthread_mutex_t duty;
+    atomic_bool lent;
     ticker clock;
 } service;
 
-/* Starts one if this rank is the master, the unit's steps may be long, and MPI allows it.
- * Until it is stopped, the caller may use nothing but its solver, except during a pause. */
-void service_start(service *self, worker *master, const unit *task);
-void service_stop(service *self);
+void service_open(service *self, bool (*serve)(void *), void *context);
+void service_close(service *self);
 
-void service_pause(service *self);
-void service_resume(service *self);
+/* Between these two, the caller may use nothing but its solver and the arrays of its unit. A solver
+ * on a grid calls MPI, so the duty is then lent only if MPI takes two threads at once. */
+void service_lend(service *self, bool on_grid);
+void service_reclaim(service *self);
 
 #endif

@@ -5,7 +5,7 @@
 #include "batch/feed.h"
 
 enum {
-    MOST_DEALT_RANKS = 64, /* the master cannot read for more */
+    MOST_DEALT_RANKS = 64, /* their factors are merged one by one */
     ROUNDS_UNCHECKED = 16  /* an agreement makes the ranks wait for each other, so it is rare */
 };
 
@@ -74,18 +74,18 @@ static void send_panel(stream *flow, exchange *target, int64_t first) {
         if (panel->parts[role].data)
             panel->parts[role] =
                 exchange_view(target, &panel->forms[role], panel->parts[role].data);
-    if (comm_rank() == MASTER || exchange_is_member(target))
+    if (exchange_takes_part(target))
         feed_scatter(panel, target, flow->task);
     flow->team->error = target->error;
 }
 
 static bool should_go_on(exchange *team) {
-    if (team->error.kind == IO_OK)
-        worker_should_stop(team->self, &team->error);
+    if (team->error.kind == IO_OK && worker_tend(team->self) != HALT_NONE)
+        worker_check(team->self, NSPSD_ERROR_STOPPED, &team->error);
     return exchange_agree(team);
 }
 
-/* The leader comes last in a round: if it is the master, the others work while it does. */
+/* The leader comes last in a round: if it reads for all, the others work while it does. */
 static bool pass_panel(stream *flow, int64_t number) {
     exchange *team = flow->team;
     bool dealt = flow->takers > 0;
@@ -96,9 +96,11 @@ static bool pass_panel(stream *flow, int64_t number) {
         return false;
     if (exchange_is_member(&target) && team->error.kind == IO_OK) {
         nspsd_problem panel = problem_of(flow->panel.parts);
+        worker_enter_library(team->self);
         worker_check(team->self,
                      nspsd_stream_add(team->self->solver, flow->panel.first_sample, &panel),
                      &team->error);
+        worker_leave_library(team->self);
     }
     return true;
 }

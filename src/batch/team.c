@@ -7,7 +7,6 @@
 #include "batch/clock.h"
 #include "batch/iterate.h"
 #include "batch/load.h"
-#include "batch/service.h"
 
 /* Saves of the iterate are this many times their own length apart, so they take 4 % of a run.
  * The first is placed as if the disk were slow. */
@@ -19,7 +18,6 @@ static const double SLOW_DISK_BYTES_PER_SECOND = 2e8;
 typedef struct {
     exchange team;
     report *news;
-    service serving;
     double next_save;
     double seconds_loading; /* a stream reduces as it loads; the first solve accounts for that */
     double seconds_before;  /* that earlier attempts spent on this solve */
@@ -122,17 +120,18 @@ static void save_iterate(team_run *at, const nspsd_progress *progress) {
 static int keep_in_touch(const nspsd_progress *progress, void *context) {
     team_run *at = context;
     worker *self = at->team.self;
-    service_pause(&at->serving);
+    worker_leave_library(self);
     if (self->records && progress->iteration > 0) {
         const batch_observer *observer = &self->records->files.observer;
         observer->iterated(observer->context, solve_of(at->news), progress);
+        observer->advanced(observer->context, &self->records->totals);
     }
     bool due = comm_rank() == at->team.leader && clock_now() > at->next_save;
     int wish = exchange_max(&at->team, 2 * (int)worker_tend(self) + due);
     halt_kind halt = (halt_kind)(wish / 2);
     if (wish > 0 && halt != HALT_AT_ONCE && progress->iteration > 0)
         save_iterate(at, progress);
-    service_resume(&at->serving);
+    worker_enter_library(self);
     return halt != HALT_NONE;
 }
 
@@ -171,9 +170,9 @@ static bool run_solver(team_run *at) {
     news->history_count = 0;
     nspsd_error code = NSPSD_ERROR_STOPPED;
     if (exchange_max(&at->team, (int)worker_tend(self)) == HALT_NONE) {
-        service_start(&at->serving, self, &news->task);
+        worker_enter_library(self);
         code = nspsd_run(self->solver, &options, &news->result);
-        service_stop(&at->serving);
+        worker_leave_library(self);
     }
     news->result.seconds_reduce += at->seconds_loading;
     at->seconds_loading = 0;
@@ -200,15 +199,15 @@ static void judge(team_run *at, const answer *candidate) {
     worker *self = at->team.self;
     report *news = at->news;
     nspsd_options options = worker_options(self, &news->task, news->point);
-    service_start(&at->serving, self, &news->task);
+    worker_enter_library(self);
     nspsd_error code =
         worker_judge(self, options, news->task.ridge, &candidate->parts, &news->verdict);
-    service_stop(&at->serving);
+    worker_leave_library(self);
     worker_check(self, code, &at->team.error);
 }
 
 static double time_without_reading(const worker *self) {
-    return clock_now() - (self->records ? self->records->totals.read : 0);
+    return clock_now() - self->seconds_reading;
 }
 
 void team_work(worker *self, const unit *task, report *last) {

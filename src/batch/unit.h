@@ -56,6 +56,7 @@ typedef struct {
     io_error error;       /* why the unit, or with IO_BAD_DATA the solve, ended early */
     bool loaded;          /* the solver holds the unit's X */
     output_span finished; /* a bundle's solves that this report brings; points count fastest */
+    double seconds_reading;
     int64_t point;
     nspsd_result result;
     nspsd_verdict verdict;

@@ -19,14 +19,17 @@ static void keep_freed_memory(void) {
     free(block);
 }
 
-bool worker_open(worker *self, const job *work, bool ready) {
+bool worker_open(worker *self, const job *work, inventory *inputs, bool ready) {
     keep_freed_memory();
     *self = (worker){.work = work,
+                     .inputs = inputs,
                      .inbox = malloc(BUNDLE_CAPACITY),
                      .order = malloc(BUNDLE_CAPACITY),
                      .tile = malloc(TILE_BYTES),
-                     .piece = malloc(TILE_BYTES)};
-    double failed = !ready || !self->inbox || !self->order || !self->tile || !self->piece;
+                     .piece = malloc(TILE_BYTES),
+                     .incoming = malloc(TILE_BYTES)};
+    double failed =
+        !ready || !self->inbox || !self->order || !self->tile || !self->piece || !self->incoming;
     comm_max(&failed, 1);
     return failed == 0;
 }
@@ -37,6 +40,7 @@ void worker_close(worker *self) {
     free(self->order);
     free(self->tile);
     free(self->piece);
+    free(self->incoming);
 }
 
 void worker_drop_solver(worker *self) {
@@ -109,24 +113,45 @@ void worker_take_order(worker *self) {
     self->mail = FETCH_NONE;
 }
 
-static void listen_to_master(worker *self) {
-    io_error ignored;
-    move_mail(self);
-    if (!self->heard_stop && comm_peek(MASTER, TAG_STOP)) {
-        comm_receive(MASTER, TAG_STOP, &self->halt, sizeof self->halt);
-        self->heard_stop = true;
-    }
-    if (self->halt == HALT_NONE && worker_should_stop(self, &ignored))
-        self->halt = HALT_SAVING;
+bool worker_read(worker *self, size_t set, array_role role, const array_window *window,
+                 void *buffer, io_error *error) {
+    double start = clock_now();
+    bool read = inventory_read(self->inputs, set, role, window, buffer, error);
+    self->seconds_reading += clock_now() - start;
+    return read;
+}
+
+void worker_enter_library(worker *self) {
+    int ranks = self->grid.rows * self->grid.cols;
+    if (ranks < comm_size())
+        service_lend(&self->serving, ranks > 1);
+}
+
+void worker_leave_library(worker *self) {
+    service_reclaim(&self->serving);
+}
+
+void worker_hear_stop(worker *self) {
+    halt_kind halt = HALT_NONE;
+    if (self->heard_stop)
+        return;
+    comm_receive(MASTER, TAG_STOP, &halt, sizeof halt);
+    self->halt = halt;
+    self->heard_stop = true;
 }
 
 halt_kind worker_tend(worker *self) {
     if (clock_now() < self->next_poll)
         return self->halt;
-    if (self->serve)
-        self->serve(self->server);
-    else
-        listen_to_master(self);
+    if (comm_rank() != MASTER) {
+        move_mail(self);
+        if (comm_peek(MASTER, TAG_STOP))
+            worker_hear_stop(self);
+    }
+    io_error ignored;
+    halt_kind none = HALT_NONE;
+    if (worker_should_stop(self, &ignored))
+        atomic_compare_exchange_strong(&self->halt, &none, HALT_SAVING);
     self->next_poll = clock_now() + POLL_SECONDS;
     return self->halt;
 }

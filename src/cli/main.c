@@ -7,6 +7,7 @@
 #include "batch/clock.h"
 #include "batch/comm.h"
 #include "batch/launcher.h"
+#include "batch/plan.h"
 #include "cli/help.h"
 #include "cli/launch.h"
 #include "cli/log.h"
@@ -30,8 +31,8 @@ static void set_speaker(bool speaks) {
     log_set_level(speaks ? LOG_NORMAL : LOG_SILENT);
 }
 
-static void join_other_ranks(void) {
-    comm_start();
+static void join_other_ranks(bool has_subgrids) {
+    comm_start(has_subgrids);
     set_speaker(comm_rank() == MASTER);
 }
 
@@ -71,7 +72,7 @@ static exit_code run_command(const command *chosen, const arguments *args, char 
         return CODE_SUCCESS;
     }
     if (chosen->collective)
-        join_other_ranks();
+        join_other_ranks(args->grid.first > 0 && args->mode != MODE_GRID);
     if (is_speaker && (args->quiet || args->verbose))
         log_set_level(args->quiet ? LOG_QUIET : LOG_VERBOSE);
     if (chosen->collective)
@@ -118,7 +119,7 @@ int main(int argc, char **argv) {
         catch_stop_signals(); /* before MPI starts, which can take minutes */
     launched_task task = launcher_task();
     if (task.offers_mpi && !task.rank_variable)
-        join_other_ranks(); /* only MPI can tell the master from the others */
+        join_other_ranks(false); /* only MPI can tell the master from the others */
     else
         set_speaker(task.rank == MASTER || !launch_is_direct(argv));
     exit_code code = check_output(dispatch(argc, argv));
