@@ -1,18 +1,22 @@
-/* The HDF5 file that becomes OUT. All its matrices are laid out at the start. They are then
- * filled by plain writes, which touch none of HDF5's own structures: no kill can damage the file,
- * and a write costs one system call. */
+/* The HDF5 file that becomes OUT. All its matrices are laid out at the start, and so are the
+ * numbers of a long summary. They are then filled by plain writes, which touch none of HDF5's own
+ * structures: no kill can damage the file, and a write costs one system call. */
 #ifndef NSPSD_IO_OUTPUT_ANSWERS_H
 #define NSPSD_IO_OUTPUT_ANSWERS_H
 
 #include "io/output/attributes.h"
 #include "io/output/files.h"
+#include "io/output/summary_columns.h"
 
 #define ANSWERS_NAME "answers"
 
 typedef struct {
     const outline *index;
     raw_file file;
-    output_span *extents; /* bytes of each matrix of each set; empty for those it lacks */
+    /* The bytes of each matrix of each set, and then of each column; empty for those it lacks. */
+    output_span *extents;
+    size_t extent_count;
+    column_places columns;
 } answer_file;
 
 /* Makes the file in a folder, or finds the matrices of the one that is there. */

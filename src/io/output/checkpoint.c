@@ -134,7 +134,8 @@ bool checkpoint_publish(checkpoint *state, const char *path, io_error *error) {
 /* ---- Opening and closing ---- */
 
 static bool open_records(checkpoint *state, const outline *index, io_error *error) {
-    return ledger_open(&state->book, state->folder.text, error) &&
+    return ledger_open(&state->book, state->folder.text, &state->answers.file,
+                       &state->answers.columns, error) &&
            journal_open(&state->log, state->folder.text, index->solves, error) &&
            ticker_start(&state->syncer, SYNC_PERIOD, sync_new_work, state, error);
 }

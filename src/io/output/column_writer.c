@@ -5,6 +5,10 @@
 
 #include "io/h5.h"
 #include "io/output/answers.h"
+#include "io/sizes.h"
+
+/* Messages are wide and mostly rare, and each costs the compression of its whole chunk. */
+enum { MESSAGE_CHUNK = SUMMARY_BLOCK / 16 };
 
 void column_start(column_writer *column, hid_t group, summary_column which, int64_t rows) {
     column->name = column_at(which)->name;
@@ -12,6 +16,7 @@ void column_start(column_writer *column, hid_t group, summary_column which, int6
     column->rows = rows;
     column->width = column->kind == OUTPUT_TEXT ? 1 : sizeof(summary_cell);
     column->group = group;
+    column->chunk = column_at(which)->source == FROM_MESSAGE ? MESSAGE_CHUNK : SUMMARY_BLOCK;
 }
 
 void column_admit(column_writer *column, const char *text) {
@@ -26,13 +31,18 @@ static bool is_chunked(const column_writer *column) {
     return column->rows > SUMMARY_BLOCK;
 }
 
-static bool is_all(const column_writer *column, int64_t count, summary_cell value) {
-    const summary_cell *cells = column->cells;
-    for (int64_t i = 0; i < count; i++)
-        if (column->kind == OUTPUT_TEXT
-                ? cells[i].text != value.text && strcmp(cells[i].text, value.text) != 0
-                : cells[i].integer != value.integer)
-            return false;
+static bool is_all(const column_writer *column, output_span rows, summary_cell value) {
+    const summary_cell *cells = column->cells + rows.first % SUMMARY_BLOCK;
+    for (int64_t i = 0; i < rows.count; i++) {
+        if (column->kind != OUTPUT_TEXT) {
+            if (cells[i].integer != value.integer)
+                return false;
+        } else if (cells[i].text != value.text) {
+            if (strcmp(cells[i].text, value.text) != 0)
+                return false;
+            value = cells[i]; /* the next ones are likely to be this very text */
+        }
+    }
     return true;
 }
 
@@ -47,8 +57,8 @@ static hid_t stored_type(const column_writer *column) {
 }
 
 static void set_chunks(column_writer *column, hid_t properties) {
-    bool uniform = is_all(column, SUMMARY_BLOCK, column->cells[0]);
-    H5Pset_chunk(properties, 1, &(hsize_t){SUMMARY_BLOCK});
+    bool uniform = is_all(column, (output_span){0, SUMMARY_BLOCK}, column->cells[0]);
+    H5Pset_chunk(properties, 1, &(hsize_t){(hsize_t)column->chunk});
     if (column->kind != OUTPUT_TEXT) {
         column->usual = uniform ? column->cells[0] : (summary_cell){.integer = 0};
         H5Pset_fill_value(properties, column->type, &column->usual);
@@ -82,9 +92,10 @@ static bool create_dataset(column_writer *column) {
 }
 
 static bool write_cells(column_writer *column, output_span rows) {
+    const summary_cell *cells = column->cells + rows.first % SUMMARY_BLOCK;
     for (int64_t i = 0; column->packed && i < rows.count; i++)
-        strncpy(column->packed + (size_t)i * column->width, column->cells[i].text, column->width);
-    const void *data = column->packed ? (const void *)column->packed : column->cells;
+        strncpy(column->packed + (size_t)i * column->width, cells[i].text, column->width);
+    const void *data = column->packed ? (const void *)column->packed : cells;
     hsize_t first = (hsize_t)rows.first, count = (hsize_t)rows.count;
     hid_t memory = H5Screate_simple(1, &count, NULL), space = H5Dget_space(column->dataset);
     bool ok = H5Sselect_hyperslab(space, H5S_SELECT_SET, &first, NULL, &count, NULL) >= 0 &&
@@ -118,11 +129,14 @@ static bool write_usual(column_writer *column, output_span rows) {
 bool column_write(column_writer *column, output_span rows) {
     if (rows.first == 0 && !create_dataset(column))
         return false;
-    if (rows.count == 0)
-        return true;
-    return is_chunked(column) && is_all(column, rows.count, column->usual)
-               ? write_usual(column, rows)
-               : write_cells(column, rows);
+    if (!is_chunked(column))
+        return rows.count == 0 || write_cells(column, rows);
+    for (int64_t done = 0; done < rows.count; done += column->chunk) {
+        output_span some = {rows.first + done, least(column->chunk, rows.count - done)};
+        if (!(is_all(column, some, column->usual) ? write_usual : write_cells)(column, some))
+            return false;
+    }
+    return true;
 }
 
 bool column_close(column_writer *column) {

@@ -12,8 +12,8 @@
 typedef struct {
     const char *name;
     output_value_kind kind;
-    int64_t rows;
-    size_t width; /* bytes in a stored cell */
+    int64_t rows, chunk; /* in all, and in a chunk */
+    size_t width;        /* bytes in a stored cell */
     bool beyond_ascii;
     hid_t group, type, dataset;
 

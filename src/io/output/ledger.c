@@ -49,7 +49,7 @@ static bool convert_rows(ledger *book, const char *folder, const char *found, co
 
 static bool open_rows(ledger *book, const char *folder, io_error *error) {
     char header[RECORD_HEADER_SIZE], found[RECORD_HEADER_SIZE] = "";
-    record_describe(&book->layout, header);
+    record_describe(&book->layout, &book->places, header);
     if (!raw_open(&book->rows, folder, ROWS_NAME, O_RDWR | O_CREAT, error))
         return false;
     int64_t size = least(raw_size(&book->rows), RECORD_HEADER_SIZE - 1);
@@ -59,13 +59,22 @@ static bool open_rows(ledger *book, const char *folder, io_error *error) {
            (strcmp(found, header) == 0 || convert_rows(book, folder, found, header, error));
 }
 
-bool ledger_open(ledger *book, const char *folder, io_error *error) {
+bool ledger_open(ledger *book, const char *folder, const raw_file *answers,
+                 const column_places *places, io_error *error) {
+    *book = (ledger){.answers = answers, .places = *places, .recent_note = NO_NOTE};
     if (!open_rows(book, folder, error) ||
         !raw_open(&book->notes, folder, NOTES_NAME, O_RDWR | O_CREAT, error))
         return false;
     book->notes_size = raw_size(&book->notes);
-    book->recent_note = NO_NOTE;
     return true;
+}
+
+bool ledger_join(ledger *book, const char *folder, const raw_file *answers,
+                 const column_places *places, io_error *error) {
+    char header[RECORD_HEADER_SIZE];
+    *book = (ledger){.answers = answers, .places = *places, .recent_note = NO_NOTE};
+    record_describe(&book->layout, places, header);
+    return raw_open(&book->rows, folder, ROWS_NAME, O_WRONLY, error);
 }
 
 void ledger_close(ledger *book) {
@@ -121,6 +130,19 @@ static bool put_heads(ledger *book, char *records, int64_t count, const output_r
     return true;
 }
 
+static bool put_column(const ledger *book, summary_column column, output_span slots,
+                       const output_row *rows, const char *records, io_error *error) {
+    summary_cell cells[BUFFER_BYTES / sizeof(record_head)];
+    const nspsd_column *member = column_at(column)->member;
+    if (!member)
+        record_get(record_field_named(&book->layout, column_at(column)->name), records,
+                   book->layout.size, slots.count, cells);
+    for (int64_t i = 0; member && i < slots.count; i++)
+        memcpy(&cells[i], (const char *)rows[i].result + member->offset, sizeof *cells);
+    return raw_write(book->answers, book->places.of[column] + slots.first * (int64_t)sizeof *cells,
+                     cells, (size_t)slots.count * sizeof *cells, error);
+}
+
 bool ledger_put(ledger *book, int64_t slot, int64_t count, const output_row *rows,
                 io_error *error) {
     char records[BUFFER_BYTES];
@@ -133,6 +155,10 @@ bool ledger_put(ledger *book, int64_t slot, int64_t count, const output_row *row
             !raw_write(&book->rows, offset_of(layout, slot + first), records,
                        (size_t)some * layout->size, error))
             return false;
+        for (summary_column c = 0; c < MOST_COLUMNS; c++)
+            if (book->places.of[c] > 0 && !put_column(book, c, (output_span){slot + first, some},
+                                                      rows + first, records, error))
+                return false;
     }
     return true;
 }

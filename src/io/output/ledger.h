@@ -1,5 +1,6 @@
 /* The rows of the summary while the run goes on: a record at each solve's slot, and a second file
- * for what has no fixed size, the messages and histories. */
+ * for what has no fixed size, the messages and histories. A long summary's numbers skip the
+ * records, and go straight to their datasets in the file of answers. */
 #ifndef NSPSD_IO_OUTPUT_LEDGER_H
 #define NSPSD_IO_OUTPUT_LEDGER_H
 
@@ -13,6 +14,8 @@ enum { LONGEST_MESSAGE = IO_MESSAGE_SIZE - 1 };
 
 typedef struct {
     raw_file rows, notes;
+    const raw_file *answers;
+    column_places places;
     record_layout layout;
     int64_t notes_size;
     /* The message last written or read: long runs of rows often share one. */
@@ -21,8 +24,13 @@ typedef struct {
 } ledger;
 
 /* Creates the files, or opens them. Records of another release are converted first. */
-bool ledger_open(ledger *book, const char *folder, io_error *error);
+bool ledger_open(ledger *book, const char *folder, const raw_file *answers,
+                 const column_places *places, io_error *error);
 void ledger_close(ledger *book);
+
+/* Opens the records of a ledger that another process keeps, to put rows that need no note. */
+bool ledger_join(ledger *book, const char *folder, const raw_file *answers,
+                 const column_places *places, io_error *error);
 
 bool ledger_put(ledger *book, int64_t slot, int64_t count, const output_row *rows, io_error *error);
 

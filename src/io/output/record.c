@@ -62,16 +62,27 @@ static const char *type_of(const nspsd_column *member) {
     return member->kind == NSPSD_COLUMN_INTEGER ? "i8" : "u1";
 }
 
-void record_describe(record_layout *layout, char header[RECORD_HEADER_SIZE]) {
+void record_describe(record_layout *layout, const column_places *places,
+                     char header[RECORD_HEADER_SIZE]) {
     int used = snprintf(header, RECORD_HEADER_SIZE, HEADER_TITLE "%s", HEAD_FIELDS);
     for (summary_column c = 0; c < column_count(); c++)
-        if (column_at(c)->member)
+        if (column_at(c)->member && places->of[c] == COLUMN_IN_RECORD)
             used += snprintf(header + used, (size_t)(RECORD_HEADER_SIZE - used), "%s:%s ",
                              column_at(c)->name, type_of(column_at(c)->member));
     record_recognise(layout, header);
     for (record_field *field = layout->fields; field < layout->fields + layout->count; field++)
         if (field->offset >= sizeof(record_head))
             field->member = column_at(column_named(field->name))->member;
+}
+
+bool record_is_verbatim(summary_column column) {
+    const column_info *info = column_at(column);
+    if (info->member)
+        return type_of(info->member)[1] == '8';
+    record_layout head = {0};
+    parse_fields(&head, HEAD_FIELDS);
+    const record_field *field = record_field_named(&head, info->name);
+    return field && field->width == sizeof(summary_cell);
 }
 
 const record_field *record_field_named(const record_layout *layout, const char *name) {

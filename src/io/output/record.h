@@ -34,12 +34,16 @@ typedef struct {
     size_t start; /* of the first record in its file: the header's length with its final zero */
 } record_layout;
 
-/* This release's layout, and the header that describes it. */
-void record_describe(record_layout *layout, char header[RECORD_HEADER_SIZE]);
+/* This release's layout for columns so placed, and the header that describes it. */
+void record_describe(record_layout *layout, const column_places *places,
+                     char header[RECORD_HEADER_SIZE]);
 
 /* The layout of a file that starts with this text; false if it is damaged. Release 1.0's files
  * have no header. */
 bool record_recognise(record_layout *layout, const char *header);
+
+/* Whether a column comes from the solves, as eight bytes that the summary stores unchanged. */
+bool record_is_verbatim(summary_column column);
 
 /* NULL if there is none. */
 const record_field *record_field_named(const record_layout *layout, const char *name);

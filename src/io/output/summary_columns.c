@@ -70,6 +70,21 @@ summary_column column_named(const char *name) {
     return find(name);
 }
 
+const double *column_swept(const output_layout *layout, summary_column column) {
+    for (size_t i = 0; i < layout->swept_count; i++)
+        if (strcmp(layout->swept[i].name, column_at(column)->name) == 0)
+            return layout->swept[i].values;
+    return NULL;
+}
+
+bool column_is_written(const output_layout *layout, summary_column column) {
+    const column_info *info = column_at(column);
+    if (info->is_option)
+        return column_swept(layout, column) ||
+               (layout->auto_ridge && strcmp(info->name, "ridge") == 0);
+    return layout->holdout || strcmp(info->name, "holdout_residual") != 0;
+}
+
 summary_cell member_missing(const nspsd_column *member) {
     if (member->kind == NSPSD_COLUMN_REAL)
         return (summary_cell){.real = member->missing};

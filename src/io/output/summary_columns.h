@@ -40,6 +40,19 @@ const column_info *column_at(summary_column column);
 /* There must be one of this name. */
 summary_column column_named(const char *name);
 
+/* The value at each point if a sweep varies the column, or else NULL. */
+const double *column_swept(const output_layout *layout, summary_column column);
+
+/* Whether a run's summary has the column. */
+bool column_is_written(const output_layout *layout, summary_column column);
+
+/* Where each column's values wait for the end of the run: in the records, nowhere, or in their
+ * final place, which is then given as the offset of the dataset in the file of answers. */
+enum { COLUMN_IN_RECORD = 0, COLUMN_NOWHERE = -1 };
+typedef struct {
+    int64_t of[MOST_COLUMNS];
+} column_places;
+
 /* A member's missing value, with a code as its number. */
 summary_cell member_missing(const nspsd_column *member);
 

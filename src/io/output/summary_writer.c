@@ -47,6 +47,8 @@ static bool measure_messages(table_writer *table, column_writer *column, io_erro
             return false;
         for (int64_t i = 0; i < count; i++) {
             record_head head = ledger_head(source->book, table->records, i);
+            if (head.message_length == 0)
+                continue;
             const char *message = ledger_message(source->book, &head, error);
             if (!message)
                 return false;
@@ -67,18 +69,30 @@ static void measure_names(const outline *index, table_column *column) {
     }
 }
 
-static const double *swept_values(const output_layout *layout, const char *name) {
-    for (size_t i = 0; i < layout->swept_count; i++)
-        if (strcmp(layout->swept[i].name, name) == 0)
-            return layout->swept[i].values;
-    return NULL;
+static bool is_in_place(const summary_source *source, const char *name) {
+    for (summary_column c = 0; c < column_count(); c++)
+        if (strcmp(column_at(c)->name, name) == 0)
+            return source->book->places.of[c] > 0;
+    return false;
 }
 
-static bool is_written(const output_layout *layout, const column_info *info) {
-    if (info->is_option)
-        return swept_values(layout, info->name) ||
-               (layout->auto_ridge && strcmp(info->name, "ridge") == 0);
-    return layout->holdout || strcmp(info->name, "holdout_residual") != 0;
+/* A column that another release left in place, and this one did not fill, has to go. */
+static hid_t open_group(hid_t file, const summary_source *source) {
+    if (H5Lexists(file, SUMMARY_GROUP, H5P_DEFAULT) <= 0)
+        return H5Gcreate2(file, SUMMARY_GROUP, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    hid_t group = H5Gopen2(file, SUMMARY_GROUP, H5P_DEFAULT);
+    H5G_info_t info = {0};
+    bool ok = H5Gget_info(group, &info) >= 0;
+    for (hsize_t i = info.nlinks; ok && i-- > 0;) {
+        char name[FIELD_NAME_SIZE];
+        ok = H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, i, name, sizeof name,
+                                H5P_DEFAULT) >= 0 &&
+             (is_in_place(source, name) || H5Ldelete(group, name, H5P_DEFAULT) >= 0);
+    }
+    if (ok)
+        return group;
+    h5_close(group);
+    return H5I_INVALID_HID;
 }
 
 static bool prepare(table_writer *table, io_error *error) {
@@ -89,12 +103,12 @@ static bool prepare(table_writer *table, io_error *error) {
     if (!table->records || !table->columns)
         return io_out_of_memory(error);
     for (summary_column c = 0; c < column_count(); c++) {
-        if (!is_written(index->layout, column_at(c)))
+        if (!column_is_written(index->layout, c) || table->source->book->places.of[c] > 0)
             continue;
         table_column *column = &table->columns[table->count++];
         column->info = column_at(c);
         column->field = record_field_named(record, column->info->name);
-        column->swept = swept_values(index->layout, column->info->name);
+        column->swept = column_swept(index->layout, c);
         column_start(&column->writer, table->group, c, index->solves);
         measure_names(index, column);
     }
@@ -230,7 +244,7 @@ bool summary_write(hid_t file, const summary_source *source, output_tally *tally
     if (!table)
         return io_out_of_memory(error);
     table->source = source;
-    table->group = H5Gcreate2(file, SUMMARY_GROUP, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    table->group = open_group(file, source);
     bool ok = (table->group >= 0 || fail_hdf5(error, "write", source->file_name)) &&
               prepare(table, error) && write_rows(table, error);
     for (int c = 0; c < table->count; c++)

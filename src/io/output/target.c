@@ -62,7 +62,7 @@ double output_bytes_needed(const output_layout *layout) {
     output_shares(layout, shares);
     record_layout record;
     char header[RECORD_HEADER_SIZE];
-    record_describe(&record, header);
+    record_describe(&record, &(column_places){0}, header);
     double row = (double)record.size + (double)column_count() * sizeof(summary_cell);
     double bytes = 0;
     for (size_t s = 0; s < layout->set_count; s++) {

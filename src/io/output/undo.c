@@ -62,7 +62,7 @@ static bool copy_gaps(undo_copy *copy, const raw_file *source, output_span *exte
 }
 
 bool undo_prepare(const answer_file *answers, const char *folder, bool sync, io_error *error) {
-    size_t count = answers->index->count * OUTPUT_MATRICES;
+    size_t count = answers->extent_count;
     output_span *extents = calloc(count + 1, sizeof *extents);
     if (!extents)
         return io_out_of_memory(error);

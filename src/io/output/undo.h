@@ -7,7 +7,7 @@
 
 #define UNDO_NAME "undo"
 
-/* Copies every byte of the file that is not part of a matrix. */
+/* Copies every byte of the file that is not a value of a dataset. */
 bool undo_prepare(const answer_file *answers, const char *folder, bool sync, io_error *error);
 
 /* Puts those bytes back and drops the copy, if the folder has one. */
