@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "io/packet.h"
+
 enum { MASTER = 0, ANY_RANK = -1 };
 
 typedef enum {
@@ -69,6 +71,16 @@ void comm_receive(int rank, comm_tag tag, void *data, size_t capacity);
 
 /* Copies the master's bytes to every rank. */
 void comm_broadcast(void *data, size_t bytes);
+
+/* Copies the bytes of rank `first` to all that name it, of which it is the lowest. */
+void comm_broadcast_from(int first, void *data, size_t bytes);
+
+/* Replaces every rank's packet by the master's. False on all if that has failed or finds no room.
+ */
+bool comm_broadcast_packet(packet *data);
+
+/* Replaces the master's packet by all ranks', end to end. It fails if one of them has. */
+void comm_gather(packet *data);
 
 /* Replaces each value by its maximum over the ranks. */
 void comm_max(double *values, int count);

@@ -61,6 +61,16 @@ void comm_receive(int rank, comm_tag tag, void *data, size_t capacity) {
 void comm_broadcast(void *data, size_t bytes) {
 }
 
+void comm_broadcast_from(int first, void *data, size_t bytes) {
+}
+
+bool comm_broadcast_packet(packet *data) {
+    return !data->failed;
+}
+
+void comm_gather(packet *data) {
+}
+
 void comm_max(double *values, int count) {
 }
 

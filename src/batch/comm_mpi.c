@@ -1,6 +1,7 @@
 /* comm.h over MPI. Until MPI has started there is one rank. */
 #include "batch/comm.h"
 
+#include <limits.h>
 #include <mpi.h>
 #include <nspsd/nspsd_mpi.h>
 #include <stdlib.h>
@@ -181,12 +182,88 @@ void comm_receive(int rank, comm_tag tag, void *data, size_t capacity) {
     MPI_Recv(data, (int)capacity, MPI_BYTE, rank, (int)tag, world.ranks, MPI_STATUS_IGNORE);
 }
 
+static void broadcast_among(MPI_Comm ranks, char *data, size_t bytes) {
+    const size_t longest = 1 << 30;
+    for (size_t done = 0; done < bytes; done += longest) {
+        MPI_Request request;
+        MPI_Ibcast(data + done, (int)(bytes - done < longest ? bytes - done : longest), MPI_BYTE, 0,
+                   ranks, &request);
+        sleep_until_done(&request);
+    }
+}
+
 void comm_broadcast(void *data, size_t bytes) {
+    if (world.size > 1)
+        broadcast_among(world.ranks, data, bytes);
+}
+
+void comm_broadcast_from(int first, void *data, size_t bytes) {
+    if (world.size == 1)
+        return;
+    MPI_Comm ranks;
+    MPI_Comm_split(world.ranks, first, world.rank, &ranks);
+    broadcast_among(ranks, data, bytes);
+    MPI_Comm_free(&ranks);
+}
+
+static bool any_rank(bool condition) {
+    double value = condition;
+    comm_max(&value, 1);
+    return value > 0;
+}
+
+static packet packet_with_room(size_t length) {
+    char *bytes = malloc(length + 1);
+    return bytes ? (packet){.bytes = bytes, .length = length, .capacity = length + 1}
+                 : (packet){.failed = true};
+}
+
+bool comm_broadcast_packet(packet *data) {
+    size_t length = data->length;
+    comm_broadcast(&length, sizeof length);
+    if (world.rank != MASTER) {
+        packet_free(data);
+        *data = packet_with_room(length);
+    }
+    if (any_rank(data->failed))
+        return false;
+    comm_broadcast(data->bytes, length);
+    return true;
+}
+
+/* Gives room for all the parts, and where each starts. */
+static packet lay_end_to_end(const int *lengths, int *starts) {
+    size_t total = 0;
+    for (int rank = 0; rank < world.size && total <= INT_MAX; rank++) {
+        starts[rank] = (int)total;
+        total += (size_t)lengths[rank];
+    }
+    return total <= INT_MAX ? packet_with_room(total) : (packet){.failed = true};
+}
+
+void comm_gather(packet *data) {
     if (world.size == 1)
         return;
     MPI_Request request;
-    MPI_Ibcast(data, (int)bytes, MPI_BYTE, MASTER, world.ranks, &request);
-    sleep_until_done(&request);
+    int length = (int)data->length;
+    int *lengths = calloc(2 * (size_t)world.size, sizeof(int));
+    packet all = {.failed = any_rank(!lengths || data->failed || data->length > INT_MAX)};
+    if (lengths && !all.failed) {
+        int *starts = lengths + world.size;
+        MPI_Igather(&length, 1, MPI_INT, lengths, 1, MPI_INT, MASTER, world.ranks, &request);
+        sleep_until_done(&request);
+        if (world.rank == MASTER)
+            all = lay_end_to_end(lengths, starts);
+        comm_broadcast(&all.failed, sizeof all.failed);
+        if (!all.failed) {
+            MPI_Igatherv(data->bytes, length, MPI_BYTE, all.bytes, lengths, starts, MPI_BYTE,
+                         MASTER, world.ranks, &request);
+            sleep_until_done(&request);
+        }
+    }
+    free(lengths);
+    packet_free(data);
+    *data = all;
 }
 
 void comm_max(double *values, int count) {

@@ -6,7 +6,9 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#include "batch/comm.h"
 #include "io/grow.h"
+#include "io/input/findings.h"
 #include "io/output/prefixes.h"
 #include "io/sizes.h"
 
@@ -16,12 +18,14 @@ enum {
     DESCRIPTORS_EACH = 24 /* for an input with its sources, and its share of the program's own */
 };
 
+/* Fewer files than this, and than ranks, are taken in turn, and their groups are dealt out. */
+enum { FEWEST_DEALT_FILES = 8 };
+
 /* An invalid set gets no answers of NaN beyond this many entries. */
 static const double MOST_BLANK_ENTRIES = 1e8;
 
 typedef struct {
-    problem_set shape; /* its strings are `strings` */
-    char *strings[3];
+    catalog_entry found;
     size_t file, place; /* it is set number `place` of that file */
 } entry;
 
@@ -33,12 +37,14 @@ typedef struct {
 /* Where an input's files are among those of all inputs. */
 typedef struct {
     size_t first, count;
+    size_t turns; /* this and the next as in file_set */
+    bool lacks_deep;
 } file_range;
 
 struct inventory {
     inventory_request request;
     open_file open[OPEN_FILES];
-    size_t slots;       /* of `open` that are used */
+    size_t slots, next; /* of `open`: how many are used, and which is taken next */
     file_set files;     /* as they were when they were listed */
     file_range *ranges; /* for each input */
     entry *entries;
@@ -71,76 +77,98 @@ static bool check_unchanged(const inventory *inputs, file_range range, io_error 
     return true;
 }
 
-/* An input that is opened again must be as it was when it was listed. */
-static source *open_source(inventory *inputs, size_t file, io_error *error) {
-    open_file *slot = &inputs->open[file % inputs->slots];
-    if (slot->input && slot->file == file)
-        return slot->input;
+/* Closes the input that was opened longest ago. */
+static open_file *free_slot(inventory *inputs, size_t file) {
+    open_file *slot = &inputs->open[inputs->next++ % inputs->slots];
     source_close(slot->input);
     *slot = (open_file){.file = file};
-    source_open(&slot->input, inputs->request.files[file], &inputs->request.reading, error);
-    file_range range = inputs->ranges[file];
-    bool same = range.count == 0 || check_unchanged(inputs, range, error);
-    if (same && slot->input && range.count > 0 && source_files(slot->input)->count != range.count)
-        same = io_fail(error, IO_FAILURE, "%s changed during the run", inputs->request.files[file]);
-    if (!same) {
-        source_close(slot->input);
-        slot->input = NULL;
-    }
-    return slot->input;
+    return slot;
 }
 
-static bool add_entry(inventory *inputs, size_t file, size_t place, const problem_set *shape) {
+/* Takes over the strings of `found`, unless it fails. */
+static bool add_entry(inventory *inputs, size_t file, size_t place, catalog_entry *found) {
     if (!grow((void *)&inputs->entries, &inputs->capacity, inputs->count, sizeof(entry)))
         return false;
-    entry *added = &inputs->entries[inputs->count++];
-    *added = (entry){.shape = *shape, .file = file, .place = place};
-    const char **texts[] = {&added->shape.path, &added->shape.fault, &added->shape.order_reason};
-    for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
-        if (*texts[i] && !(*texts[i] = added->strings[i] = strdup(*texts[i])))
-            return false;
+    inputs->entries[inputs->count++] = (entry){.found = *found, .file = file, .place = place};
+    *found = (catalog_entry){0};
     return true;
 }
 
-static bool add_file(inventory *inputs, size_t file, io_error *error) {
-    source *input = open_source(inputs, file, error);
-    if (!input && (inputs->request.file_count == 1 || error->kind == IO_FAILURE))
-        return false;
-    if (!input) {
-        problem_set unusable = {.path = "/", .fault = error->message, .count = 1};
-        return add_entry(inputs, file, SIZE_MAX, &unusable) || io_out_of_memory(error);
-    }
-    inputs->ranges[file] = (file_range){inputs->files.count, source_files(input)->count};
-    if (!file_set_append(&inputs->files, source_files(input)))
-        return io_out_of_memory(error);
-    if (source_warning(input))
-        inputs->request.warn(inputs->request.files[file], source_warning(input));
-    for (size_t place = 0; place < source_set_count(input); place++)
-        if (!add_entry(inputs, file, place, source_set(input, place)))
-            return io_out_of_memory(error);
-    return true;
+static bool add_catalog(inventory *inputs, size_t file, catalog *sets, io_error *error) {
+    const file_set *files = sets->files;
+    inputs->ranges[file] =
+        (file_range){inputs->files.count, files->count, files->turns, files->lacks_deep};
+    bool ok = file_set_append(&inputs->files, files);
+    if (sets->warning_count > 0)
+        inputs->request.warn(inputs->request.files[file], sets->warning.message);
+    for (size_t place = 0; ok && place < sets->count; place++)
+        ok = add_entry(inputs, file, place, &sets->entries[place]);
+    return ok || io_out_of_memory(error);
+}
+
+static bool add_unusable(inventory *inputs, size_t file, io_error *error) {
+    catalog_entry unusable = {
+        .set = {.path = strdup("/"), .fault = strdup(error->message), .count = 1}};
+    bool ok =
+        unusable.set.path && unusable.set.fault && add_entry(inputs, file, SIZE_MAX, &unusable);
+    catalog_entry_free(&unusable);
+    return ok || io_out_of_memory(error);
+}
+
+static bool list_file(inventory *inputs, size_t file, io_error *error) {
+    const inventory_request *request = &inputs->request;
+    open_file *slot = free_slot(inputs, file);
+    if (!source_open(&slot->input, request->files[file], &request->reading, error))
+        return request->file_count > 1 && error->kind != IO_FAILURE &&
+               add_unusable(inputs, file, error);
+    bool ok = add_catalog(inputs, file, source_sets(slot->input), error);
+    catalog_free(source_sets(slot->input));
+    return ok;
+}
+
+/* By way of another rank's findings, if they hold. */
+static bool add_file(inventory *inputs, size_t file, packet found, io_error *error) {
+    file_set files = {0};
+    catalog sets = {.files = &files};
+    bool ok = findings_get_catalog(&found, &sets, NULL) ? add_catalog(inputs, file, &sets, error)
+                                                        : list_file(inputs, file, error);
+    catalog_free(&sets);
+    file_set_free(&files);
+    return ok;
+}
+
+static void deal_files(const inventory_request *request, packet *findings) {
+    if (!request->reading.deal ||
+        (int64_t)request->file_count < least(FEWEST_DEALT_FILES, comm_size()))
+        return;
+    packet names = {0};
+    for (size_t file = 0; file < request->file_count; file++)
+        packet_put_text(&names, request->files[file]);
+    request->reading.deal(NULL, &names, &request->reading, findings);
+    packet_free(&names);
 }
 
 static bool add_files(inventory *inputs, io_error *error) {
-    inputs->slots = count_slots();
-    inputs->ranges = calloc(inputs->request.file_count + 1, sizeof *inputs->ranges);
-    if (!inputs->ranges)
-        return io_out_of_memory(error);
-    for (size_t file = 0; file < inputs->request.file_count; file++)
-        if (!add_file(inputs, file, error))
-            return false;
+    packet findings = {0};
+    bool ok = true;
+    deal_files(&inputs->request, &findings);
+    for (size_t file = 0; ok && file < inputs->request.file_count; file++)
+        ok = add_file(inputs, file, packet_get_packet(&findings), error);
+    packet_free(&findings);
+    if (!ok)
+        return false;
     *error = (io_error){0};
     for (size_t set = 0; set < inputs->count; set++)
         if (inputs->entries[set].place != SIZE_MAX)
             return true;
     io_fail(error, IO_BAD_USAGE, "none of the %zu input files can be used: %s",
             inputs->request.file_count,
-            inputs->count ? inputs->entries[0].shape.fault : "the list is empty");
+            inputs->count ? inventory_set(inputs, 0)->fault : "the list is empty");
     return false;
 }
 
 static output_set describe_results(const inventory *inputs, const entry *item, const job *work) {
-    const problem_set *shape = &item->shape;
+    const problem_set *shape = &item->found.set;
     const array_shape *x = &shape->arrays[ROLE_X];
     const array_shape *u = &shape->arrays[ROLE_INPUTS];
     bool right = work->options.side == NSPSD_SIDE_RIGHT;
@@ -211,17 +239,66 @@ static bool lay_out(inventory *inputs, const job *work, io_error *error) {
     return true;
 }
 
-inventory *inventory_open(const inventory_request *request, const job *work, io_error *error) {
+static inventory *new_inventory(const inventory_request *request, io_error *error) {
     inventory *inputs = calloc(1, sizeof *inputs);
-    if (!inputs) {
-        io_out_of_memory(error);
-        return NULL;
+    if (inputs && (inputs->ranges = calloc(request->file_count + 1, sizeof(file_range)))) {
+        inputs->request = *request;
+        inputs->slots = count_slots();
+        return inputs;
     }
-    inputs->request = *request;
-    if (add_files(inputs, error) && lay_out(inputs, work, error))
+    free(inputs);
+    io_out_of_memory(error);
+    return NULL;
+}
+
+inventory *inventory_open(const inventory_request *request, const job *work, io_error *error) {
+    inventory *inputs = new_inventory(request, error);
+    if (inputs && add_files(inputs, error) && lay_out(inputs, work, error))
         return inputs;
     inventory_close(inputs);
     return NULL;
+}
+
+void inventory_pack(const inventory *inputs, packet *to) {
+    packet_put_size(to, (size_t)inputs->layout.shard);
+    packet_put_size(to, (size_t)inputs->layout.shards);
+    packet_put(to, inputs->ranges, inputs->request.file_count * sizeof(file_range));
+    findings_put_files(to, &inputs->files);
+    packet_put_size(to, inputs->count);
+    for (size_t set = 0; set < inputs->count; set++) {
+        packet_put_size(to, inputs->entries[set].file);
+        packet_put_size(to, inputs->entries[set].place);
+        findings_put_entry(to, &inputs->entries[set].found);
+    }
+}
+
+static bool unpack(inventory *inputs, packet *from, io_error *error) {
+    inputs->request.shard = (int64_t)packet_get_size(from);
+    inputs->request.shards = (int64_t)packet_get_size(from);
+    packet_get(from, inputs->ranges, inputs->request.file_count * sizeof(file_range));
+    findings_get_files(from, &inputs->files);
+    inputs->capacity = packet_get_size(from);
+    inputs->entries = calloc(inputs->capacity + 1, sizeof(entry));
+    while (inputs->entries && inputs->count < inputs->capacity) {
+        entry *item = &inputs->entries[inputs->count++];
+        item->file = packet_get_size(from);
+        item->place = packet_get_size(from);
+        findings_get_entry(from, &item->found);
+    }
+    return (inputs->count > 0 && !from->failed) || io_out_of_memory(error);
+}
+
+inventory *inventory_unpack(const inventory_request *request, const job *work, packet *from,
+                            io_error *error) {
+    inventory *inputs = new_inventory(request, error);
+    if (inputs && unpack(inputs, from, error) && lay_out(inputs, work, error))
+        return inputs;
+    inventory_close(inputs);
+    return NULL;
+}
+
+file_set *inventory_files(inventory *inputs) {
+    return &inputs->files;
 }
 
 void inventory_close(inventory *inputs) {
@@ -230,8 +307,7 @@ void inventory_close(inventory *inputs) {
     for (size_t slot = 0; slot < OPEN_FILES; slot++)
         source_close(inputs->open[slot].input);
     for (size_t set = 0; set < inputs->count; set++)
-        for (size_t i = 0; i < sizeof inputs->entries->strings / sizeof(char *); i++)
-            free(inputs->entries[set].strings[i]);
+        catalog_entry_free(&inputs->entries[set].found);
     file_set_free(&inputs->files);
     free(inputs->ranges);
     free(inputs->entries);
@@ -247,7 +323,7 @@ const output_layout *inventory_layout(const inventory *inputs) {
 }
 
 const problem_set *inventory_set(const inventory *inputs, size_t set) {
-    return &inputs->entries[set].shape;
+    return &inputs->entries[set].found.set;
 }
 
 const char *inventory_file(const inventory *inputs, size_t set) {
@@ -268,40 +344,36 @@ const char *inventory_name(const inventory *inputs, size_t set, char name[SET_NA
     return name;
 }
 
-static bool same_shapes(const problem_set *a, const problem_set *b) {
-    for (int role = 0; role < ROLE_COUNT; role++) {
-        const array_shape *x = &a->arrays[role];
-        const array_shape *y = &b->arrays[role];
-        if (x->count != y->count || x->rows != y->rows || x->cols != y->cols ||
-            x->scalar != y->scalar)
-            return false;
-    }
-    return !a->fault == !b->fault;
-}
-
-/* The file of a set, which may have been replaced while it was closed. */
+/* The file of a set, which must be as it was when it was listed. */
 static source *source_of(inventory *inputs, size_t set, io_error *error) {
-    const entry *item = &inputs->entries[set];
-    source *input = open_source(inputs, item->file, error);
-    if (input && item->place < source_set_count(input) &&
-        same_shapes(&item->shape, source_set(input, item->place)))
-        return input;
-    if (input)
-        io_fail(error, IO_FAILURE, "%s changed during the run", inventory_file(inputs, set));
-    error->kind = IO_FAILURE;
-    return NULL;
+    size_t file = inputs->entries[set].file;
+    for (size_t slot = 0; slot < inputs->slots; slot++)
+        if (inputs->open[slot].input && inputs->open[slot].file == file)
+            return inputs->open[slot].input;
+    file_range range = inputs->ranges[file];
+    if (range.count == 0) {
+        io_fail(error, IO_BAD_DATA, "%s", inventory_set(inputs, set)->fault);
+        return NULL;
+    }
+    file_set files = {.items = inputs->files.items + range.first,
+                      .count = range.count,
+                      .turns = range.turns,
+                      .lacks_deep = range.lacks_deep};
+    open_file *slot = free_slot(inputs, file);
+    source_reopen(&slot->input, &files, &inputs->request.reading, error);
+    return slot->input;
 }
 
 bool inventory_read(inventory *inputs, size_t set, array_role role, const array_window *window,
                     void *buffer, io_error *error) {
     source *input = source_of(inputs, set, error);
-    return input && source_read(input, inputs->entries[set].place, role, window, buffer, error);
+    return input && source_read(input, &inputs->entries[set].found, role, window, buffer, error);
 }
 
 array_window inventory_panel(inventory *inputs, size_t set, array_role role, size_t bytes) {
     io_error ignored; /* the read that follows reports it */
     source *input = source_of(inputs, set, &ignored);
-    return input ? source_panel(input, inputs->entries[set].place, role, bytes)
+    return input ? source_panel(input, &inputs->entries[set].found, role, bytes)
                  : (array_window){.count = 1, .rows = 256, .cols = 256};
 }
 
@@ -332,7 +404,7 @@ bool inventory_identify(inventory *inputs, const char *output, file_hashes *iden
         snprintf(identity->all, FILE_HASH_SIZE, "%016" PRIx64, all);
         snprintf(identity->direct, FILE_HASH_SIZE, "%016" PRIx64, direct);
     }
-    return check_unchanged(inputs, (file_range){0, inputs->files.count}, error);
+    return check_unchanged(inputs, (file_range){.count = inputs->files.count}, error);
 }
 
 void inventory_warn_of_change(const inventory *inputs) {

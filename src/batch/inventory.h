@@ -28,6 +28,15 @@ typedef struct {
 inventory *inventory_open(const inventory_request *request, const job *work, io_error *error);
 void inventory_close(inventory *inputs); /* NULL is fine */
 
+/* A copy for another rank, which opens no file until it reads. Its request must name the same
+ * files; the shard comes from the packet. */
+void inventory_pack(const inventory *inputs, packet *to);
+inventory *inventory_unpack(const inventory_request *request, const job *work, packet *from,
+                            io_error *error);
+
+/* All that supply data, as they were when they were listed. */
+file_set *inventory_files(inventory *inputs);
+
 const output_layout *inventory_layout(const inventory *inputs);
 const problem_set *inventory_set(const inventory *inputs, size_t set);
 const char *inventory_file(const inventory *inputs, size_t set);

@@ -99,7 +99,7 @@ static void list_plan(const survey *run) {
 static bool inspect(survey *run, const arguments *args, io_error *error) {
     int ranks = args->ranks > 0 ? (int)args->ranks : (int)fmax(launcher_task().size, 1);
     if (!survey_begin(run, args, TASK_SOLVE, machine_guess(ranks), ranks, error) ||
-        !survey_name_files(run, args->operands, args->operand_count, error) ||
+        !survey_name_files(run, args, args->operand_count, NULL, error) ||
         !survey_list(run, args, error))
         return false;
     list_sets(run);

@@ -43,17 +43,21 @@ static bool open_output(session *self, const arguments *args, io_error *error) {
            open_as(self, args, self->identity.direct, &ignored);
 }
 
-static bool prepare(session *self, const arguments *args, io_error *error) {
+static bool name_files(session *self, const arguments *args, io_error *error) {
     survey *run = &self->run;
-    if (!survey_name_files(run, args->operands, args->operand_count, error))
+    if (!survey_name_files(run, args, args->operand_count, args->output, error))
         return false;
     self->target = (output_target){.path = args->output,
                                    .inputs = (const char *const *)run->files.names,
                                    .input_count = run->files.count,
                                    .force = args->force,
                                    .resume = args->resume};
-    return output_check_target(&self->target, error) && survey_list(run, args, error) &&
-           survey_plan(run, error) &&
+    return output_check_target(&self->target, error);
+}
+
+static bool prepare(session *self, const arguments *args, io_error *error) {
+    survey *run = &self->run;
+    return survey_plan(run, error) &&
            inventory_identify(run->inputs, args->output, &self->identity, error) &&
            open_output(self, args, error);
 }
@@ -113,8 +117,8 @@ static exit_code run_session(session *self, const arguments *args) {
     io_error error = {0};
     bool master = comm_rank() == MASTER;
     if (!survey_begin(&self->run, args, TASK_SOLVE, machine_survey(), comm_size(), &error) ||
-        !master_is_ready(master && prepare(self, args, &error)) ||
-        !survey_share(&self->run, args, args->operand_count, &error))
+        !survey_share(&self->run, args, master && name_files(self, args, &error), &error) ||
+        !master_is_ready(master && prepare(self, args, &error)))
         return fail_with(&error);
     bool complete = master && lead(self, &error);
     if (!master)

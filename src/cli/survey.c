@@ -5,8 +5,11 @@
 #include <string.h>
 
 #include "batch/cost.h"
+#include "batch/listing.h"
+#include "batch/views.h"
 #include "cli/log.h"
 #include "cli/signals.h"
+#include "io/input/folder.h"
 
 static const double MOST_POINTS = 1e6;
 
@@ -68,10 +71,6 @@ static void log_warning(const char *file, const char *warning) {
     log_info("warning: %s: %s", file, warning);
 }
 
-bool survey_name_files(survey *run, char *const *words, int count, io_error *error) {
-    return file_list_expand(&run->files, words, (size_t)count, error);
-}
-
 static bool check_holdout(const survey *run, io_error *error) {
     const output_layout *layout = inventory_layout(run->inputs);
     double holdout = run->work.options.holdout;
@@ -88,34 +87,114 @@ static bool check_holdout(const survey *run, io_error *error) {
     return true;
 }
 
-bool survey_list(survey *run, const arguments *args, io_error *error) {
-    inventory_request request = {.files = (const char *const *)run->files.names,
-                                 .file_count = run->files.count,
-                                 .reading = {.names = {[ROLE_X] = args->x_name,
-                                                       [ROLE_B] = args->b_name,
-                                                       [ROLE_SAMPLE_WEIGHTS] = args->sample_weights,
-                                                       [ROLE_ROW_WEIGHTS] = args->row_weights,
-                                                       [ROLE_INPUTS] = args->inputs},
-                                             .select = args->select,
-                                             .order = (storage_order)args->order,
-                                             .side = args->solver.side},
-                                 .shard = args->shard.first,
-                                 .shards = args->shard.second,
-                                 .warn = log_warning};
+static inventory_request make_request(const survey *run, const arguments *args) {
+    return (inventory_request){.files = (const char *const *)run->files.names,
+                               .file_count = run->files.count,
+                               .reading = {.names = {[ROLE_X] = args->x_name,
+                                                     [ROLE_B] = args->b_name,
+                                                     [ROLE_SAMPLE_WEIGHTS] = args->sample_weights,
+                                                     [ROLE_ROW_WEIGHTS] = args->row_weights,
+                                                     [ROLE_INPUTS] = args->inputs},
+                                           .select = args->select,
+                                           .order = (storage_order)args->order,
+                                           .side = args->solver.side},
+                               .shard = args->shard.first,
+                               .shards = args->shard.second,
+                               .warn = log_warning};
+}
+
+bool survey_name_files(survey *run, const arguments *args, int operands, const char *output,
+                       io_error *error) {
+    source_options reading = make_request(run, args).reading;
+    return file_list_expand(&run->files, args->operands, (size_t)operands, error) &&
+           folder_expand(&run->files, output, &reading, error);
+}
+
+static bool list_with(survey *run, const arguments *args, source_dealer *deal, io_error *error) {
+    inventory_request request = make_request(run, args);
+    request.reading.deal = deal;
     run->inputs = inventory_open(&request, &run->work, error);
     return run->inputs && check_holdout(run, error);
 }
 
-bool survey_share(survey *run, const arguments *args, int operands, io_error *error) {
-    run->work.ranks_read = args->io == IO_MODE_RANKS && comm_size() > 1;
-    if (!run->work.ranks_read)
-        return true;
-    double failed =
-        comm_rank() != MASTER &&
-        !(survey_name_files(run, args->operands, operands, error) && survey_list(run, args, error));
+bool survey_list(survey *run, const arguments *args, io_error *error) {
+    return list_with(run, args, NULL, error);
+}
+
+/* Whether the master will solve all that there is alone. */
+static bool is_lone(const survey *run) {
+    const output_layout *layout = inventory_layout(run->inputs);
+    if (layout->set_count > 1 || layout->sets[0].count > 1 || layout->points > 1)
+        return false;
+    plan trial;
+    io_error ignored; /* survey_plan() reports it */
+    bool lone = plan_make(&trial, &run->request, run->inputs, &run->work, &ignored) &&
+                trial.places[0].ranks == 1;
+    plan_free(&trial);
+    return lone;
+}
+
+static bool unpack_inventory(survey *run, const arguments *args, packet *from, io_error *error) {
+    for (size_t left = packet_get_size(from); left > 0; left--)
+        if (!file_list_add(&run->files, strdup(packet_get_text(from)), error))
+            return false;
+    inventory_request request = make_request(run, args);
+    run->inputs = inventory_unpack(&request, &run->work, from, error);
+    return run->inputs != NULL;
+}
+
+static bool copy_inventory(survey *run, const arguments *args, io_error *error) {
+    packet copy = {0};
+    if (comm_rank() == MASTER) {
+        packet_put_size(&copy, run->files.count);
+        for (size_t i = 0; i < run->files.count; i++)
+            packet_put_text(&copy, run->files.names[i]);
+        inventory_pack(run->inputs, &copy);
+    }
+    double failed = !comm_broadcast_packet(&copy) ||
+                    (comm_rank() != MASTER && !unpack_inventory(run, args, &copy, error));
+    packet_free(&copy);
     comm_max(&failed, 1);
-    return failed == 0 ||
-           io_fail(error, IO_BAD_USAGE, "some ranks cannot read the inputs: use --io master");
+    return failed == 0 || io_out_of_memory(error);
+}
+
+static bool choose_readers(survey *run, const arguments *args, io_error *error) {
+    bool forced = args->io == IO_MODE_RANKS;
+    if (!copy_inventory(run, args, error))
+        return false;
+    run->work.ranks_read = views_agree(inventory_files(run->inputs), forced, error);
+    if (run->work.ranks_read || error->kind != IO_BAD_USAGE)
+        return run->work.ranks_read;
+    if (forced)
+        return io_fail(error, IO_BAD_USAGE,
+                       "--io ranks: %s; give every host the same files, or use --io master",
+                       error->message);
+    log_info("only rank 0 reads, as with --io master: %s", error->message);
+    *error = (io_error){0};
+    if (comm_rank() != MASTER) {
+        inventory_close(run->inputs);
+        run->inputs = NULL;
+    }
+    return true;
+}
+
+bool survey_share(survey *run, const arguments *args, bool named, io_error *error) {
+    bool master = comm_rank() == MASTER;
+    if (args->io == IO_MODE_MASTER || comm_size() == 1)
+        return master_is_ready(master && named && survey_list(run, args, error));
+    struct {
+        bool listed, lone;
+    } outcome = {0};
+    if (master) {
+        outcome.listed = named && list_with(run, args, listing_deal, error);
+        outcome.lone = outcome.listed && args->io == IO_MODE_AUTO && is_lone(run);
+        listing_end();
+    } else {
+        inventory_request request = make_request(run, args);
+        listing_help(&request.reading);
+    }
+    comm_broadcast(&outcome, sizeof outcome);
+    return outcome.listed && (outcome.lone || choose_readers(run, args, error));
 }
 
 bool survey_plan(survey *run, io_error *error) {
@@ -187,6 +266,8 @@ void survey_log(const survey *run) {
     log_info("structure %s, method %s, completion %s, tol %g",
              nspsd_structure_name((int)options->structure), nspsd_method_name((int)options->method),
              nspsd_completion_name((int)options->completion), options->tol);
+    if (run->request.ranks > 1)
+        log_detail("%s", run->work.ranks_read ? "the ranks read for themselves" : "rank 0 reads");
     if (job_point_count(&run->work) > 1)
         log_info("a sweep of %" PRId64 " points", job_point_count(&run->work));
     log_orders(run);

@@ -13,10 +13,9 @@ extern const char ORDER_ADVICE[];
 typedef struct {
     job work;
     plan_request request;
-    /* Only the master has these. */
     file_list files;
-    inventory *inputs;
-    plan chosen;
+    inventory *inputs; /* on the master, and on the others if work.ranks_read */
+    plan chosen;       /* on the master */
 } survey;
 
 /* Makes the job, and checks that the options go together. Every rank gets the same answer.
@@ -24,11 +23,17 @@ typedef struct {
 bool survey_begin(survey *run, const arguments *args, task_kind task, machine share, int ranks,
                   io_error *error);
 
-/* The master finds the files that the words name, lists their problems, and plans them. */
-bool survey_name_files(survey *run, char *const *words, int count, io_error *error);
+/* The master finds the files that the first operands name. A folder's do not include `output`,
+ * which may be NULL, or its parts. */
+bool survey_name_files(survey *run, const arguments *args, int operands, const char *output,
+                       io_error *error);
+
+/* Lists their problems in this process alone. */
 bool survey_list(survey *run, const arguments *args, io_error *error);
-/* Collective: decides who reads, and gives those ranks an inventory. */
-bool survey_share(survey *run, const arguments *args, int operands, io_error *error);
+
+/* Collective: lists their problems on all ranks that may, decides who reads, and gives those an
+ * inventory. All fail unless the master has `named` the files. */
+bool survey_share(survey *run, const arguments *args, bool named, io_error *error);
 
 bool survey_plan(survey *run, io_error *error);
 

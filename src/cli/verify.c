@@ -26,13 +26,15 @@ static bool recall_shard(inquiry *self, io_error *error) {
     return known;
 }
 
-static bool prepare(inquiry *self, io_error *error) {
+static bool name_files(inquiry *self, io_error *error) {
     const arguments *args = &self->args;
-    survey *run = &self->run;
     return recall_shard(self, error) &&
-           survey_name_files(run, args->operands, args->operand_count - 1, error) &&
-           survey_list(run, args, error) &&
-           output_reader_expect(self->reader, inventory_layout(run->inputs), error) &&
+           survey_name_files(&self->run, args, args->operand_count - 1, self->result_file, error);
+}
+
+static bool prepare(inquiry *self, io_error *error) {
+    survey *run = &self->run;
+    return output_reader_expect(self->reader, inventory_layout(run->inputs), error) &&
            survey_plan(run, error);
 }
 
@@ -65,8 +67,8 @@ static exit_code run_inquiry(inquiry *self) {
         return fail_with(&error);
     }
     if (!survey_begin(&self->run, &self->args, TASK_VERIFY, share, comm_size(), &error) ||
-        !master_is_ready(master && prepare(self, &error)) ||
-        !survey_share(&self->run, &self->args, self->args.operand_count - 1, &error))
+        !survey_share(&self->run, &self->args, master && name_files(self, &error), &error) ||
+        !master_is_ready(master && prepare(self, &error)))
         return fail_with(&error);
     if (master)
         return lead(self);

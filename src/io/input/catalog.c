@@ -1,5 +1,6 @@
 #include "io/input/catalog.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -119,14 +120,49 @@ void catalog_warn(catalog *sets, const char *subject, const char *predicate) {
         io_fail(&sets->warning, IO_BAD_DATA, "%s %s", subject, predicate);
 }
 
-void catalog_free(catalog *sets) {
-    for (size_t i = 0; i < sets->count; i++) {
-        catalog_entry *entry = &sets->entries[i];
-        free((char *)entry->set.path);
-        free((char *)entry->set.fault);
-        for (int role = 0; role < ROLE_COUNT; role++)
-            free(entry->places[role].route);
+static bool join_files(file_set *files, const file_set *more) {
+    size_t index = 0;
+    bool ok = true;
+    files->depth++;
+    for (size_t i = 1; ok && i < more->count; i++)
+        ok = file_set_add(files, more->items[i].name, &index);
+    files->depth--;
+    for (size_t turn = 2, i = 0; ok && turn <= more->turns; i = (i + 1) % more->count) {
+        if (more->items[i].turn == turn) {
+            ok = file_set_add(files, more->items[i].name, &index);
+            turn++;
+        }
     }
+    for (size_t i = 0; ok && i < more->absent_count; i++)
+        ok = file_set_note_absent(files, more->absent[i]);
+    files->lacks_deep |= more->lacks_deep;
+    return ok;
+}
+
+bool catalog_join(catalog *sets, catalog *more, io_error *error) {
+    if (!join_files(sets->files, more->files))
+        return io_fail(error, IO_FAILURE, "a file that it names was lost: %s", strerror(errno));
+    if (!grow(&sets->entries, &sets->capacity, sets->count + more->count, sizeof(catalog_entry)))
+        return io_out_of_memory(error);
+    for (size_t i = 0; i < more->count; i++)
+        sets->entries[sets->count++] = more->entries[i];
+    more->count = 0;
+    if (sets->warning_count == 0 && more->warning_count > 0)
+        sets->warning = more->warning;
+    sets->warning_count += more->warning_count;
+    return true;
+}
+
+void catalog_entry_free(catalog_entry *entry) {
+    free((char *)entry->set.path);
+    free((char *)entry->set.fault);
+    for (int role = 0; role < ROLE_COUNT; role++)
+        free(entry->places[role].route);
+}
+
+void catalog_free(catalog *sets) {
+    for (size_t i = 0; i < sets->count; i++)
+        catalog_entry_free(&sets->entries[i]);
     free(sets->entries);
     *sets = (catalog){0};
 }

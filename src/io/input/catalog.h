@@ -13,20 +13,25 @@ typedef struct {
     uint8_t stack_axis, row_axis, col_axis;
 } array_place;
 
-typedef struct {
+struct catalog_entry {
     problem_set set; /* its path and fault are allocated */
     array_place places[ROLE_COUNT];
-} catalog_entry;
+};
 
-typedef struct {
+struct catalog {
     catalog_entry *entries;
     size_t count, capacity;
     io_error warning; /* the first; its kind is IO_OK without any */
     size_t warning_count;
     file_set *files; /* the input's */
-} catalog;
+};
 
 void catalog_free(catalog *sets);
+void catalog_entry_free(catalog_entry *entry);
+
+/* Moves the sets of `more` here, and adds its warnings and files as if it were this catalog's next
+ * part. Its first file is this one's. */
+bool catalog_join(catalog *sets, catalog *more, io_error *error);
 
 /* One array of a candidate set, as it was found. */
 typedef struct {

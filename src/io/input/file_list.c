@@ -87,8 +87,7 @@ static char *unquote(char *name) {
     return name + 1;
 }
 
-/* Takes over the name, which may be NULL for a lack of memory. */
-static bool append(file_list *list, char *name, io_error *error) {
+bool file_list_add(file_list *list, char *name, io_error *error) {
     if (!name || !grow(&list->names, &list->capacity, list->count, sizeof(char *))) {
         free(name);
         return io_out_of_memory(error);
@@ -124,7 +123,7 @@ static bool append_lines(file_list *list, const char *file, char *text, io_error
         line = trim(line);
         if (!line[0] || line[0] == '#')
             continue;
-        if (!append(list, locate(unquote(line), file), error) ||
+        if (!file_list_add(list, locate(unquote(line), file), error) ||
             !check_encoding(list->names[list->count - 1], file, error))
             return false;
     }
@@ -144,7 +143,7 @@ bool file_list_expand(file_list *list, char *const *words, size_t count, io_erro
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++)
         ok = words[i][0] == '@' ? append_listed(list, words[i] + 1, error)
-                                : append(list, strdup(words[i]), error);
+                                : file_list_add(list, strdup(words[i]), error);
     return ok;
 }
 

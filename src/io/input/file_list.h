@@ -15,6 +15,9 @@ typedef struct {
  * rank. The caller frees the list, also after a failure. */
 bool file_list_expand(file_list *list, char *const *words, size_t count, io_error *error);
 
+/* Takes over the name, which may be NULL for a lack of memory. */
+bool file_list_add(file_list *list, char *name, io_error *error);
+
 void file_list_free(file_list *list);
 
 #endif

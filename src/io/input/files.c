@@ -10,16 +10,40 @@
 #include "io/grow.h"
 #include "io/text.h"
 
-static bool is_same(const known_file *file, const struct stat *status) {
-    return file->inode == status->st_ino && file->device == status->st_dev;
+known_file file_look(const char *name) {
+    struct stat status;
+    errno = EINVAL;
+    if (stat(name, &status) != 0 || !S_ISREG(status.st_mode))
+        return (known_file){.size = -1};
+    return (known_file){.device = status.st_dev,
+                        .inode = status.st_ino,
+                        .size = status.st_size,
+                        .modified = status.st_mtim,
+                        .changed = status.st_ctim};
 }
 
-static size_t find(const file_set *files, const struct stat *status) {
+static bool is_same_time(struct timespec a, struct timespec b) {
+    return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+}
+
+static bool is_unmodified(const known_file *a, const known_file *b) {
+    return a->inode == b->inode && a->size == b->size && is_same_time(a->modified, b->modified);
+}
+
+bool file_is_same_across_hosts(const known_file *a, const known_file *b) {
+    return is_unmodified(a, b) && is_same_time(a->changed, b->changed);
+}
+
+static bool is_same(const known_file *a, const known_file *b) {
+    return a->inode == b->inode && a->device == b->device;
+}
+
+static size_t find(const file_set *files, const known_file *file) {
     for (size_t i = files->recent; i < files->count; i++)
-        if (is_same(&files->items[i], status))
+        if (is_same(&files->items[i], file))
             return i;
     for (size_t i = 0; i < files->recent; i++)
-        if (is_same(&files->items[i], status))
+        if (is_same(&files->items[i], file))
             return i;
     return files->count;
 }
@@ -33,13 +57,26 @@ static bool append(file_set *files, const char *name, known_file file) {
     return file.name != NULL;
 }
 
-bool file_set_add(file_set *files, const char *name, size_t *index) {
-    struct stat status;
-    errno = EINVAL;
-    if (stat(name, &status) != 0 || !S_ISREG(status.st_mode))
+bool file_set_note_absent(file_set *files, const char *name) {
+    size_t count = files->absent_count;
+    if (files->is_complete || (count > 0 && strcmp(files->absent[count - 1], name) == 0))
+        return true;
+    if (!grow((void *)&files->absent, &files->absent_capacity, count, sizeof(char *)) ||
+        !(files->absent[count] = strdup(name)))
         return false;
-    known_file file = {NULL, status.st_dev, status.st_ino, status.st_size, status.st_mtim, 0};
-    size_t found = find(files, &status);
+    files->absent_count++;
+    return true;
+}
+
+bool file_set_add(file_set *files, const char *name, size_t *index) {
+    known_file file = file_look(name);
+    if (file.size < 0) {
+        int cause = errno;
+        if (file_set_note_absent(files, name))
+            errno = cause;
+        return false;
+    }
+    size_t found = find(files, &file);
     if (found == files->count && !append(files, name, file))
         return false;
     if (files->depth == 0 && files->items[found].turn == 0)
@@ -52,15 +89,16 @@ bool file_set_append(file_set *files, const file_set *more) {
     for (size_t i = 0; i < more->count; i++)
         if (!append(files, more->items[i].name, more->items[i]))
             return false;
+    for (size_t i = 0; i < more->absent_count; i++)
+        if (!file_set_note_absent(files, more->absent[i]))
+            return false;
     return true;
 }
 
 bool file_set_check(const file_set *files, size_t index, io_error *error) {
     const known_file *file = &files->items[index];
-    struct stat now;
-    return (stat(file->name, &now) == 0 && is_same(file, &now) && now.st_size == file->size &&
-            now.st_mtim.tv_sec == file->modified.tv_sec &&
-            now.st_mtim.tv_nsec == file->modified.tv_nsec) ||
+    known_file now = file_look(file->name);
+    return (is_same(file, &now) && is_unmodified(file, &now)) ||
            io_fail(error, IO_FAILURE, "cannot be trusted: %s changed during the run", file->name);
 }
 
@@ -81,13 +119,16 @@ const char *file_under(char path[FILE_PATH_SIZE], const char *prefix, const char
 }
 
 bool file_set_has(const file_set *files, const char *name) {
-    struct stat status;
-    return stat(name, &status) == 0 && find(files, &status) < files->count;
+    known_file file = file_look(name);
+    return file.size >= 0 && find(files, &file) < files->count;
 }
 
 void file_set_free(file_set *files) {
     for (size_t i = 0; i < files->count; i++)
         free(files->items[i].name);
+    for (size_t i = 0; i < files->absent_count; i++)
+        free(files->absent[i]);
+    free((void *)files->absent);
     free(files->items);
     *files = (file_set){0};
 }

@@ -14,13 +14,15 @@ typedef struct {
     dev_t device;
     ino_t inode;
     int64_t size;
-    struct timespec modified;
+    struct timespec modified, changed; /* the contents, and the inode */
     size_t turn; /* from 1, in the order in which the input names its files itself; else 0 */
 } known_file;
 
 typedef struct {
     known_file *items;
     size_t count, capacity;
+    char **absent; /* names under which a file was sought in vain */
+    size_t absent_count, absent_capacity;
     size_t recent;    /* where a search starts */
     size_t turns;     /* so far */
     int depth;        /* positive while files are reached indirectly, as a source's sources are */
@@ -28,8 +30,16 @@ typedef struct {
     bool is_complete; /* all have been found */
 } file_set;
 
+/* What is there now, without a name. The size is -1 if it is no regular file. Sets errno. */
+known_file file_look(const char *name);
+
+/* The hosts that share a file agree on all but its device. No copy has its time of change. */
+bool file_is_same_across_hosts(const known_file *a, const known_file *b);
+
 /* Finds or adds a regular file. Sets errno. */
 bool file_set_add(file_set *files, const char *name, size_t *index);
+
+bool file_set_note_absent(file_set *files, const char *name);
 
 /* Appends all of another set's files, as they were when it found them. */
 bool file_set_append(file_set *files, const file_set *more);

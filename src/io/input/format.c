@@ -101,6 +101,13 @@ static const char *refusal(const char *head, ssize_t length) {
                                    "save X and B as one of those";
 }
 
+bool format_is_known(int descriptor) {
+    char head[HEAD_BYTES + 1] = "";
+    int version = 0;
+    return pread(descriptor, head, HEAD_BYTES, 0) > 0 &&
+           (is_mat5(head) || is_hdf5(descriptor, &version));
+}
+
 bool format_open_root(file_set *files, int descriptor, node **root, io_error *error) {
     char head[HEAD_BYTES + 1] = "";
     ssize_t length = pread(descriptor, head, HEAD_BYTES, 0);

@@ -9,4 +9,7 @@
  * The message of a refusal lacks a subject. */
 bool format_open_root(file_set *files, int descriptor, node **root, io_error *error);
 
+/* Whether an open file starts as the files of these readers do. */
+bool format_is_known(int descriptor);
+
 #endif

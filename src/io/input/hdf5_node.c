@@ -74,8 +74,10 @@ static bool fail_lost_file(const hdf5_node *group, const char *file, const char 
                            io_error *error) {
     char path[FILE_PATH_SIZE];
     file_under(path, "${ORIGIN}", group->files->items[group->base.id.file].name, file);
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || check_closed(path, error))
+    bool is_absent = file_look(path).size < 0;
+    if (is_absent && !file_set_note_absent(group->files, path))
+        return io_out_of_memory(error);
+    if (is_absent || check_closed(path, error))
         io_fail(error, IO_BAD_DATA, "cannot be opened; put that file beside this one");
     return io_fail(error, error->kind, "is a link to %s in %s, which %s", object, file,
                    error->message);

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "io/input/findings.h"
 #include "io/input/format.h"
 #include "io/input/missing.h"
 #include "io/input/walk.h"
@@ -23,14 +24,13 @@ struct source {
     size_t file_count; /* when the sets were listed */
     int descriptor;
     nspsd_side side;
-    node *root;
+    node *root; /* NULL while only plain doubles have been read, which need no library */
     catalog sets;
     role_reader readers[ROLE_COUNT];
 };
 
 static bool open_descriptor(source *input, const char *file, io_error *error) {
     struct stat status;
-    size_t index = 0;
     input->descriptor = open(file, O_RDONLY | O_CLOEXEC | O_NONBLOCK); /* a pipe must not block */
     if (input->descriptor < 0 || fstat(input->descriptor, &status) != 0)
         return io_fail(error, IO_BAD_USAGE, "cannot be opened: %s", strerror(errno));
@@ -38,8 +38,7 @@ static bool open_descriptor(source *input, const char *file, io_error *error) {
         return io_fail(error, IO_BAD_USAGE, "is a folder; name the HDF5 or .mat files in it");
     if (!S_ISREG(status.st_mode))
         return io_fail(error, IO_BAD_USAGE, "is a pipe or a device; save the data in a file");
-    return file_set_add(&input->files, file, &index) ||
-           io_fail(error, IO_FAILURE, "cannot be opened: %s", strerror(errno));
+    return true;
 }
 
 static void count_warnings(catalog *sets) {
@@ -48,29 +47,104 @@ static void count_warnings(catalog *sets) {
                 sets->warning.message, sets->warning_count);
 }
 
+static bool open_root(source *input, io_error *error) {
+    bool ok = format_open_root(&input->files, input->descriptor, &input->root, error);
+    for (int role = 0; role < ROLE_COUNT; role++)
+        input->readers[role].at.root = input->root;
+    return ok;
+}
+
+static bool open_afresh(source *input, const char *file, io_error *error) {
+    size_t index = 0;
+    return open_descriptor(input, file, error) &&
+           (file_set_add(&input->files, file, &index) ||
+            io_fail(error, IO_FAILURE, "cannot be opened: %s", strerror(errno))) &&
+           open_root(input, error);
+}
+
+static source *new_source(const source_options *options) {
+    source *input = calloc(1, sizeof *input);
+    if (input) {
+        input->descriptor = -1;
+        input->sets.files = &input->files;
+        input->side = options->side;
+    }
+    return input;
+}
+
+static bool finish_opening(source **opened, source *input) {
+    input->files.is_complete = true;
+    input->file_count = input->files.count;
+    *opened = input;
+    return true;
+}
+
 bool source_open(source **opened, const char *file, const source_options *options,
                  io_error *error) {
-    source *input = calloc(1, sizeof *input);
+    source *input = new_source(options);
     *opened = NULL;
     if (!input)
         return io_out_of_memory(error);
-    input->sets.files = &input->files;
-    input->side = options->side;
-    if (!open_descriptor(input, file, error) ||
-        !format_open_root(&input->files, input->descriptor, &input->root, error) ||
-        !walk_file(&input->sets, input->root, options, error)) {
+    if (!open_afresh(input, file, error) || !walk_file(&input->sets, input->root, options, error)) {
         source_close(input);
         if (error->kind == IO_FAILURE)
             return io_fail(error, IO_FAILURE, "%s: %s", file, error->message);
         return io_fail(error, IO_BAD_USAGE, "%s %s", file, error->message);
     }
-    for (int role = 0; role < ROLE_COUNT; role++)
-        input->readers[role].at.root = input->root;
     count_warnings(&input->sets);
-    input->files.is_complete = true;
-    input->file_count = input->files.count;
-    *opened = input;
-    return true;
+    return finish_opening(opened, input);
+}
+
+/* The check comes last, so that it holds for the file that was opened. */
+static bool open_again(source *input, const file_set *files, io_error *error) {
+    const char *file = files->items[0].name;
+    bool is_open = open_descriptor(input, file, error);
+    for (size_t i = 0; i < files->count; i++)
+        if (!file_set_check(files, i, error))
+            return io_fail(error, IO_FAILURE, "%s changed during the run", files->items[i].name);
+    if (!is_open)
+        return io_fail(error, IO_FAILURE, "%s %s", file, error->message);
+    input->files.turns = files->turns;
+    input->files.lacks_deep = files->lacks_deep;
+    return file_set_append(&input->files, files) || io_out_of_memory(error);
+}
+
+bool source_reopen(source **opened, const file_set *files, const source_options *options,
+                   io_error *error) {
+    source *input = new_source(options);
+    *opened = NULL;
+    if (!input)
+        return io_out_of_memory(error);
+    if (open_again(input, files, error))
+        return finish_opening(opened, input);
+    source_close(input);
+    return false;
+}
+
+static void scout_file(const char *file, const source_options *options, packet *found) {
+    source *input = NULL;
+    io_error ignored;
+    if (source_open(&input, file, options, &ignored))
+        findings_put_catalog(found, &input->sets);
+    source_close(input);
+}
+
+void source_scout(const char *file, packet *names, const source_options *options,
+                  packet *findings) {
+    source_options alone = *options;
+    alone.deal = NULL;
+    source *input = file && names->length > 0 ? new_source(options) : NULL;
+    io_error ignored;
+    if (input && open_afresh(input, file, &ignored))
+        walk_scout(&input->files, input->root, names, &alone, findings);
+    source_close(input);
+    for (const char *name = packet_get_text(names); name; name = packet_get_text(names)) {
+        packet found = {0};
+        if (!file)
+            scout_file(name, &alone, &found);
+        packet_put_packet(findings, &found);
+        packet_free(&found);
+    }
 }
 
 void source_close(source *input) {
@@ -88,16 +162,8 @@ void source_close(source *input) {
     free(input);
 }
 
-size_t source_set_count(const source *input) {
-    return input->sets.count;
-}
-
-const problem_set *source_set(const source *input, size_t set) {
-    return &input->sets.entries[set].set;
-}
-
-const char *source_warning(const source *input) {
-    return input->sets.warning_count > 0 ? input->sets.warning.message : NULL;
+catalog *source_sets(source *input) {
+    return &input->sets;
 }
 
 array_window source_window(const problem_set *set, array_role role, int64_t first, int64_t count) {
@@ -157,6 +223,10 @@ static array *open_array(source *input, const catalog_entry *entry, array_role r
     reader->opened = NULL;
     reader->route = route;
     node *found = NULL;
+    if (!input->root && !open_root(input, error)) {
+        error->kind = IO_FAILURE; /* it could be opened when it was listed */
+        return NULL;
+    }
     if (!cursor_seek(&reader->at, route, &found, error))
         return NULL;
     if (found)
@@ -219,9 +289,8 @@ static bool check_unchanged(const source *input, io_error *error) {
     return file_set_check(&input->files, 0, error);
 }
 
-bool source_read(source *input, size_t set, array_role role, const array_window *window,
-                 void *buffer, io_error *error) {
-    const catalog_entry *entry = &input->sets.entries[set];
+bool source_read(source *input, const catalog_entry *entry, array_role role,
+                 const array_window *window, void *buffer, io_error *error) {
     if (entry->set.fault)
         return io_fail(error, IO_BAD_DATA, "%s", entry->set.fault);
     if (source_window_bytes(&entry->set, role, window) == 0)
@@ -244,9 +313,9 @@ bool source_read(source *input, size_t set, array_role role, const array_window 
     return io_fail(error, IO_BAD_DATA, "%s %s", route, cause.message);
 }
 
-array_window source_panel(source *input, size_t set, array_role role, size_t bytes) {
+array_window source_panel(source *input, const catalog_entry *entry, array_role role,
+                          size_t bytes) {
     static const int64_t no_chunks[AXES] = {0};
-    const catalog_entry *entry = &input->sets.entries[set];
     const array_place *place = &entry->places[role];
     array_window panel = source_window(&entry->set, role, 0, 1);
     if (!place->route)

@@ -10,6 +10,7 @@
 
 #include "io/error.h"
 #include "io/input/files.h"
+#include "io/packet.h"
 
 /* With ORDER_COLUMN an n x m matrix has the HDF5 dims {m, n}. A stack's axis is always first. */
 typedef enum { ORDER_AUTO, ORDER_ROW, ORDER_COLUMN } storage_order;
@@ -31,13 +32,21 @@ static inline bool role_is_weight(array_role role) {
     return role == ROLE_SAMPLE_WEIGHTS || role == ROLE_ROW_WEIGHTS;
 }
 
+typedef struct source_options source_options;
+
+/* Has other processes run source_scout(), each on a part of the names, and fills an empty packet
+ * with their findings in order. It stays empty if they cannot. */
+typedef void source_dealer(const char *file, const packet *names, const source_options *options,
+                           packet *findings);
+
 /* All zeros gives the defaults. The strings must outlive the source. */
-typedef struct {
+struct source_options {
     const char *names[ROLE_COUNT]; /* NULL: X or x, B or b, and none of the others */
     const char *select;            /* a glob for the sets' paths; NULL for all */
     storage_order order;
-    nspsd_side side; /* tells which of X's axes weights and inputs must match */
-} source_options;
+    nspsd_side side;     /* tells which of X's axes weights and inputs must match */
+    source_dealer *deal; /* NULL lists everything in this process */
+};
 
 /* `count` matrices of rows x cols. Vectors of weights have one column. */
 typedef struct {
@@ -77,20 +86,27 @@ typedef struct {
 } array_window;
 
 typedef struct source source;
+typedef struct catalog catalog;
+typedef struct catalog_entry catalog_entry; /* a set, and where its arrays are */
 
 /* Opens a file and lists its sets, without reading any matrix. A file that cannot be used or has no
  * set gives IO_BAD_USAGE and *opened = NULL. The caller closes the source. */
 bool source_open(source **opened, const char *file, const source_options *options, io_error *error);
 
+/* Opens an input that was listed before, by any process, to read its sets. The first of the files
+ * is its own. IO_FAILURE if one of them has changed. The source has no list of sets. */
+bool source_reopen(source **opened, const file_set *files, const source_options *options,
+                   io_error *error);
+
+/* Lists on behalf of another process. The names are paths in `file`, or else files if that is NULL.
+ * Each adds a packet to the findings, which is empty if the other must look for itself. */
+void source_scout(const char *file, packet *names, const source_options *options, packet *findings);
+
 /* NULL is fine. */
 void source_close(source *input);
 
-/* The sets are sorted by text_compare_natural() of their paths. */
-size_t source_set_count(const source *input);
-const problem_set *source_set(const source *input, size_t set);
-
-/* NULL, or a line that warns of something that was passed over, such as an X without a B. */
-const char *source_warning(const source *input);
+/* The sets, sorted by text_compare_natural() of their paths. The caller may take them over. */
+catalog *source_sets(source *input);
 
 /* The whole matrices of problems first .. first + count - 1: just one if they share it. */
 array_window source_window(const problem_set *set, array_role role, int64_t first, int64_t count);
@@ -109,12 +125,12 @@ nspsd_matrix source_view(const problem_set *set, array_role role, const array_wi
  * message, like a set's fault, names the dataset and leaves the file's name to the caller.
  * What a sample of zero weight lacks reads as NaN.
  * Windows of any shape are fast if they sweep the array in order. */
-bool source_read(source *input, size_t set, array_role role, const array_window *window,
-                 void *buffer, io_error *error);
+bool source_read(source *input, const catalog_entry *entry, array_role role,
+                 const array_window *window, void *buffer, io_error *error);
 
 /* The window at the origin of one matrix that is best for reading it tile by tile: whole chunks
  * where they fit in `bytes`, at least one entry, and never larger than `bytes` otherwise. */
-array_window source_panel(source *input, size_t set, array_role role, size_t bytes);
+array_window source_panel(source *input, const catalog_entry *entry, array_role role, size_t bytes);
 
 /* The file, and all that supply its data. Their hash is the input's identity. */
 const file_set *source_files(const source *input);

@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "io/input/source.h"
+#include "io/input/catalog.h"
 #include "io/sizes.h"
 
 enum { PANEL_BYTES = 4 << 20 };
@@ -49,12 +49,16 @@ static void print_entries(const array_shape *shape, const array_window *at, nsps
     }
 }
 
+static const catalog_entry *entry_of(source *input, size_t index) {
+    return &source_sets(input)->entries[index];
+}
+
 static array_window window_shape(source *input, size_t index, array_role role) {
-    const problem_set *set = source_set(input, index);
+    const problem_set *set = &entry_of(input, index)->set;
     array_window shape = source_window(set, role, 0, set->count);
     char *text = (char *)setting("window");
     if (text && strcmp(text, "panel") == 0)
-        return source_panel(input, index, role, PANEL_BYTES);
+        return source_panel(input, entry_of(input, index), role, PANEL_BYTES);
     int64_t *sizes[] = {&shape.count, &shape.rows, &shape.cols};
     for (int i = 0; text && i < 3; i++) {
         int64_t size = strtoll(text + (i > 0), &text, 10);
@@ -65,7 +69,7 @@ static array_window window_shape(source *input, size_t index, array_role role) {
 }
 
 static bool sweep(source *input, size_t index, array_role role, io_error *error) {
-    const problem_set *set = source_set(input, index);
+    const problem_set *set = &entry_of(input, index)->set;
     const array_shape *shape = &set->arrays[role];
     array_window step = window_shape(input, index, role);
     void *buffer = malloc(source_window_bytes(set, role, &step));
@@ -76,7 +80,7 @@ static bool sweep(source *input, size_t index, array_role role, io_error *error)
                 array_window at = {k, least(step.count, shape->count - k),
                                    i, least(step.rows, shape->rows - i),
                                    j, least(step.cols, shape->cols - j)};
-                ok = source_read(input, index, role, &at, buffer, error);
+                ok = source_read(input, entry_of(input, index), role, &at, buffer, error);
                 if (ok && !setting("values"))
                     print_entries(shape, &at, source_view(set, role, &at, buffer));
             }
@@ -93,7 +97,7 @@ static double now(void) {
 }
 
 static void print_array(source *input, size_t index, array_role role) {
-    const problem_set *set = source_set(input, index);
+    const problem_set *set = &entry_of(input, index)->set;
     const array_shape *shape = &set->arrays[role];
     io_error error;
     double start = now();
@@ -107,7 +111,7 @@ static void print_array(source *input, size_t index, array_role role) {
 }
 
 static void print_set(source *input, size_t index) {
-    const problem_set *set = source_set(input, index);
+    const problem_set *set = &entry_of(input, index)->set;
     printf("%s{", index > 0 ? ",\n" : "");
     print_text("path", set->path);
     print_text("fault", set->fault);
@@ -171,9 +175,10 @@ int main(int argc, char **argv) {
     }
     printf("{");
     print_text("identity", identity.all);
-    print_text("warning", source_warning(input));
+    const catalog *sets = source_sets(input);
+    print_text("warning", sets->warning_count > 0 ? sets->warning.message : NULL);
     printf("\"sets\": [");
-    for (size_t i = 0; i < source_set_count(input); i++)
+    for (size_t i = 0; i < source_sets(input)->count; i++)
         print_set(input, i);
     printf("]}\n");
     source_close(input);

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "io/h5.h"
-#include "io/input/source.h"
+#include "io/input/catalog.h"
 #include "support/unit.h"
 
 #if H5_VERSION_GE(2, 0, 0)
@@ -34,13 +34,14 @@ static void any_width_and_byte_order_is_read(void **state) {
     source *input = NULL;
     io_error error;
     assert_true(source_open(&input, name, &(source_options){0}, &error));
-    const problem_set *set = source_set(input, 0);
+    const catalog_entry *entry = source_sets(input)->entries;
+    const problem_set *set = &entry->set;
     assert_null(set->fault);
     assert_int_equal(set->scalar, NSPSD_COMPLEX);
     for (array_role role = ROLE_X; role <= ROLE_B; role++) {
         double found[REALS] = {0};
         array_window window = source_window(set, role, 0, 1);
-        assert_true(source_read(input, 0, role, &window, found, &error));
+        assert_true(source_read(input, entry, role, &window, found, &error));
         assert_memory_equal(found, VALUES, sizeof found);
     }
     source_close(input);
