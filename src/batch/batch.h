@@ -12,6 +12,7 @@ typedef struct {
     double cost_done, cost_total; /* the same by their estimated cost */
     double read, write;           /* seconds: of the master and the teams' leaders; of the master */
     double reduce, iterate, complete; /* seconds, summed over the solves */
+    uint64_t digest;                  /* summed likewise */
 } batch_totals;
 
 /* What the master sees as the run goes. A range of solves goes on through the indices of a set. */

@@ -377,6 +377,24 @@ array_window inventory_panel(inventory *inputs, size_t set, array_role role, siz
                  : (array_window){.count = 1, .rows = 256, .cols = 256};
 }
 
+const file_set *inventory_files(const inventory *inputs) {
+    return &inputs->files;
+}
+
+bool inventory_check_output(const inventory *inputs, const char *output, io_error *error) {
+    if (!file_set_has(&inputs->files, output))
+        return true;
+    size_t file = 0;
+    for (; file + 1 < inputs->request.file_count; file++) {
+        file_set own = {.items = inputs->files.items + inputs->ranges[file].first,
+                        .count = inputs->ranges[file].count};
+        if (file_set_has(&own, output))
+            break;
+    }
+    return io_fail(error, IO_BAD_USAGE, "%s is part of the input %s: choose another output", output,
+                   inputs->request.files[file]);
+}
+
 /* FNV-1a. */
 static uint64_t hash_text(uint64_t hash, const char *text) {
     for (; *text; text++)
@@ -384,17 +402,13 @@ static uint64_t hash_text(uint64_t hash, const char *text) {
     return hash;
 }
 
-bool inventory_identify(inventory *inputs, const char *output, file_hashes *identity,
-                        io_error *error) {
+bool inventory_hash_files(inventory *inputs, file_hashes *identity, io_error *error) {
     uint64_t all = UINT64_C(0xcbf29ce484222325);
     uint64_t direct = all;
     for (size_t set = 0; set < inputs->count; set++) {
         if (inputs->entries[set].place != 0)
             continue;
         source *input = source_of(inputs, set, error);
-        if (input && file_set_has(source_files(input), output))
-            return io_fail(error, IO_BAD_USAGE, "%s is part of the input %s: choose another output",
-                           output, inventory_file(inputs, set));
         if (!input || !file_set_hash(source_files(input), identity, error))
             return false;
         all = hash_text(all, identity->all);

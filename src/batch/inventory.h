@@ -54,9 +54,14 @@ bool inventory_read(inventory *inputs, size_t set, array_role role, const array_
                     void *buffer, io_error *error);
 array_window inventory_panel(inventory *inputs, size_t set, array_role role, size_t bytes);
 
-/* A hash of all the inputs' contents. Refuses an `output` that supplies data to one of them. */
-bool inventory_identify(inventory *inputs, const char *output, file_hashes *identity,
-                        io_error *error);
+/* All files that supply data, as they were when they were listed. */
+const file_set *inventory_files(const inventory *inputs);
+
+/* Refuses an `output` that is one of them. */
+bool inventory_check_output(const inventory *inputs, const char *output, io_error *error);
+
+/* Release 1.0's hash of all their bytes. */
+bool inventory_hash_files(inventory *inputs, file_hashes *identity, io_error *error);
 
 /* Warns if a file has changed since it was listed. A change before a read makes that read fail. */
 void inventory_warn_of_change(const inventory *inputs);

@@ -115,6 +115,8 @@ static void store(recorder *records, const unit *task, int64_t point, nspsd_answ
         return;
     }
     count_done(records, task);
+    for (int64_t i = 0; i < count; i++)
+        records->totals.digest += records->rows[i].digest;
     files->observer.solved(files->observer.context, first, count, records->rows);
 }
 

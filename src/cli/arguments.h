@@ -42,7 +42,8 @@ typedef struct {
     uint64_t given; /* a bit for each row of the option table that the user typed */
 
     generate_arguments generate;
-    bool csv; /* report */
+    bool csv;            /* report */
+    const char *against; /* merge */
 
     /* How to read the input. */
     const char *x_name, *b_name, *select, *inputs, *sample_weights,

@@ -8,6 +8,7 @@
 
 #include "batch/clock.h"
 #include "cli/parse.h"
+#include "io/output/attributes.h"
 
 /* An option's name with '_' for '-'. Returns `name`. */
 static const char *attribute_name(const option *row, char name[ATTRIBUTE_TEXT_SIZE]) {
@@ -89,11 +90,11 @@ static void add_libraries(attribute_list *list) {
 }
 
 output_attributes opening_attributes(attribute_list *list, const arguments *args,
-                                     const char *input_name, const char *identity) {
+                                     const char *input_name) {
     list->count = 0;
     add(list, text_attribute("version", nspsd_version()));
     add(list, text_attribute("input", input_name));
-    add(list, text_attribute("input_hash", identity))->binding = true;
+    add(list, text_attribute(HASH_ATTRIBUTE, NULL))->binding = true; /* known only at the end */
     for (const option *row = OPTIONS; row->name; row++)
         if (row->commands & FOR_SOLVE && !(row->traits & TRAIT_UNRECORDED))
             add(list, option_attribute(list, row, option_field(row, args)))->binding =

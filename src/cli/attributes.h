@@ -15,9 +15,9 @@ typedef struct {
     size_t count;
 } attribute_list;
 
-/* The options of `solve`, the input's identity, and the versions of program and libraries. */
+/* The options of `solve`, the input's name, and the versions of program and libraries. */
 output_attributes opening_attributes(attribute_list *list, const arguments *args,
-                                     const char *input_name, const char *identity);
+                                     const char *input_name);
 
 /* The time of each phase, the ranks and their largest grid, and the largest peak of memory. */
 output_attributes closing_attributes(attribute_list *list, const batch_totals *totals,

@@ -2,6 +2,7 @@
 #include "io/output/merge.h"
 
 #include "cli/commands.h"
+#include "cli/identity.h"
 #include "cli/log.h"
 #include "cli/progress.h"
 #include "io/input/file_list.h"
@@ -13,7 +14,7 @@ static exit_code merge(const file_list *parts, const arguments *args) {
                             .force = args->force};
     output_tally tally = {0};
     io_error error;
-    if (!output_merge(&target, &tally, &error))
+    if (!output_merge(&target, (part_judge){identity_judge_parts, args}, &tally, &error))
         return fail_with(&error);
     warn_of_noise(&tally);
     char text[TALLY_TEXT_SIZE];

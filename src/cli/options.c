@@ -106,6 +106,9 @@ const option OPTIONS[] = {
     {"wall-time", "TIME", "save and stop after this long, as in 90, 15m or 01:30:00", "none",
      FIELD(wall_time, DURATION), FOR_SOLVE},
 
+    {"against", "IN", "check every part against this input", "their own, if in doubt",
+     FIELD(against, TEXT), FOR_MERGE},
+
     {"csv", NULL, "print comma-separated values", FIELD(csv, FLAG), FOR_REPORT},
 
     {"family", NULL, "B is noise in the first three, and a model's response in the others",

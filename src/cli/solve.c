@@ -6,6 +6,7 @@
 
 #include "batch/clock.h"
 #include "cli/attributes.h"
+#include "cli/identity.h"
 #include "cli/log.h"
 #include "cli/progress.h"
 #include "cli/survey.h"
@@ -17,16 +18,9 @@ typedef struct {
     output_writer *writer;
     attribute_list opening;
     char input_name[PATH_MAX + 64];
-    file_hashes identity;
+    input_identity identity;
     batch_totals totals;
 } session;
-
-static bool open_as(session *self, const arguments *args, const char *identity, io_error *error) {
-    self->writer =
-        output_open(&self->target, inventory_layout(self->run.inputs),
-                    opening_attributes(&self->opening, args, self->input_name, identity), error);
-    return self->writer != NULL;
-}
 
 static bool open_output(session *self, const arguments *args, io_error *error) {
     const file_list *files = &self->run.files;
@@ -35,12 +29,10 @@ static bool open_output(session *self, const arguments *args, io_error *error) {
     if (files->count > 1)
         snprintf(self->input_name + used, sizeof self->input_name - (size_t)used, " and %zu more",
                  files->count - 1);
-    if (open_as(self, args, self->identity.all, error))
-        return true;
-    io_error ignored; /* release 1.0 stored a hash of fewer files */
-    return args->resume && error->kind == IO_BAD_USAGE &&
-           strcmp(self->identity.all, self->identity.direct) != 0 &&
-           open_as(self, args, self->identity.direct, &ignored);
+    self->writer = output_open(&self->target, inventory_layout(self->run.inputs),
+                               opening_attributes(&self->opening, args, self->input_name), error);
+    return self->writer && identity_establish(&self->identity, &self->run, args, &self->target,
+                                              self->writer, error);
 }
 
 static bool name_files(session *self, const arguments *args, io_error *error) {
@@ -58,7 +50,7 @@ static bool name_files(session *self, const arguments *args, io_error *error) {
 static bool prepare(session *self, const arguments *args, io_error *error) {
     survey *run = &self->run;
     return survey_plan(run, error) &&
-           inventory_identify(run->inputs, args->output, &self->identity, error) &&
+           inventory_check_output(run->inputs, args->output, error) &&
            open_output(self, args, error);
 }
 
@@ -105,9 +97,10 @@ static exit_code finish(session *self, double peak_memory) {
     io_error error;
     double start = clock_now();
     inventory_warn_of_change(self->run.inputs);
+    closing_attributes(&closing, &self->totals, &self->run.chosen, peak_memory);
     if (!output_finish(self->writer,
-                       closing_attributes(&closing, &self->totals, &self->run.chosen, peak_memory),
-                       &tally, &error))
+                       identity_attributes(&self->identity, self->totals.digest, &closing), &tally,
+                       &error))
         return fail_with(&error);
     self->totals.write += clock_now() - start;
     return print_tally(self, &tally);
@@ -132,6 +125,7 @@ exit_code command_solve(const arguments *args) {
     session self = {0};
     exit_code code = run_session(&self, args);
     output_close(self.writer);
+    identity_free(&self.identity);
     survey_close(&self.run);
     return code;
 }

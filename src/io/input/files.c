@@ -2,10 +2,13 @@
 
 #include <endian.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "io/grow.h"
 #include "io/text.h"
@@ -213,4 +216,111 @@ bool file_set_hash(const file_set *files, file_hashes *hashes, io_error *error) 
     free(order);
     free(buffer);
     return ok;
+}
+
+/* ---- Stamps: three hashes, of which files they are, of their sizes and times, and of their
+ * inodes' times. The device is left out, as it differs between hosts. ---- */
+
+enum { STAMP_PART = 17, STAMP_LENGTH = 3 * STAMP_PART - 1 };
+
+static uint64_t absorb_time(uint64_t state, struct timespec time) {
+    return absorb(absorb(state, (uint64_t)time.tv_sec), (uint64_t)time.tv_nsec);
+}
+
+/* Copies often get the same inode number, on like nodes or one after the other. */
+static struct timespec birth_of(const char *name) {
+#ifdef STATX_BTIME
+    struct statx status;
+    if (statx(AT_FDCWD, name, 0, STATX_BTIME, &status) == 0 && status.stx_mask & STATX_BTIME)
+        return (struct timespec){status.stx_btime.tv_sec, status.stx_btime.tv_nsec};
+#endif
+    (void)name;
+    return (struct timespec){0};
+}
+
+void file_set_stamp(const file_set *files, char stamp[FILE_MARK_SIZE]) {
+    uint64_t which = files->count > 0 ? absorb_time(1, birth_of(files->items->name)) : 1;
+    uint64_t written = 1, touched = 1;
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    for (const known_file *file = files->items; file < files->items + files->count; file++) {
+        which = absorb(which, file->inode);
+        written = absorb_time(absorb(written, (uint64_t)file->size), file->modified);
+        touched = absorb_time(touched, file->changed);
+        /* Where times are whole seconds, a file this new may yet change within its second. */
+        if (file->changed.tv_nsec == 0 && llabs(now.tv_sec - file->changed.tv_sec) < 2)
+            touched = absorb_time(touched, now);
+    }
+    snprintf(stamp, FILE_MARK_SIZE, "%016" PRIx64 "-%016" PRIx64 "-%016" PRIx64, which, written,
+             touched);
+}
+
+stamp_change stamp_compare(const char *a, const char *b) {
+    if (strlen(a) != STAMP_LENGTH || strncmp(a, b, STAMP_PART) != 0)
+        return STAMP_OTHER_FILES;
+    if (strncmp(a, b, (size_t)2 * STAMP_PART) != 0)
+        return STAMP_WRITTEN;
+    return strcmp(a, b) == 0 ? STAMP_SAME : STAMP_TOUCHED;
+}
+
+/* ---- Samples: pieces of the files, taken as one run of bytes ---- */
+
+#define WHOLE_SAMPLE "all:"
+
+enum { SAMPLE_PIECES = BUFFER_BYTES / PAGE_BYTES };
+
+int64_t file_set_bytes(const file_set *files) {
+    int64_t bytes = 0;
+    for (size_t i = 0; i < files->count; i++)
+        bytes += files->items[i].size;
+    return bytes;
+}
+
+/* A piece ends with its file. */
+static bool absorb_piece(uint64_t state[LANES], const char *name, int64_t offset,
+                         uint64_t *buffer) {
+    int descriptor = open(name, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    memset(buffer, 0, PAGE_BYTES);
+    bool ok = pread(descriptor, buffer, PAGE_BYTES, offset) >= 0;
+    absorb_stripes(state, buffer, PAGE_BYTES / STRIPE_BYTES);
+    close(descriptor);
+    return ok;
+}
+
+static bool absorb_sample(uint64_t state[LANES], const file_set *files, bool whole,
+                          uint64_t *buffer, io_error *error) {
+    int64_t last = file_set_bytes(files) - PAGE_BYTES, start = 0, piece = whole ? SAMPLE_PIECES : 0;
+    for (const known_file *file = files->items; file < files->items + files->count; file++) {
+        bool ok = !whole || absorb_file(state, file->name, buffer);
+        for (; ok && piece < SAMPLE_PIECES; piece++) {
+            int64_t offset = last * piece / (SAMPLE_PIECES - 1) - start;
+            if (offset >= file->size)
+                break;
+            ok = absorb_piece(state, file->name, offset, buffer);
+        }
+        if (!ok)
+            return io_fail(error, IO_FAILURE, "cannot read %s: %s", file->name, strerror(errno));
+        state[1] = absorb(state[1], (uint64_t)file->size);
+        start += file->size;
+    }
+    return true;
+}
+
+bool file_set_sample(const file_set *files, bool whole, char sample[FILE_MARK_SIZE],
+                     io_error *error) {
+    uint64_t state[LANES] = {1, 2, 3, 4};
+    char hash[FILE_HASH_SIZE];
+    whole |= file_set_bytes(files) <= BUFFER_BYTES;
+    uint64_t *buffer = aligned_alloc(PAGE_BYTES, BUFFER_BYTES);
+    bool ok = buffer ? absorb_sample(state, files, whole, buffer, error) : io_out_of_memory(error);
+    free(buffer);
+    print_hash(state, hash);
+    snprintf(sample, FILE_MARK_SIZE, "%s%s", whole ? WHOLE_SAMPLE : "some:", hash);
+    return ok;
+}
+
+bool sample_is_whole(const char *sample) {
+    return text_starts_with(sample, WHOLE_SAMPLE);
 }

@@ -49,9 +49,27 @@ bool file_set_has(const file_set *files, const char *name);
 /* Fails, with IO_FAILURE, if that file was changed, replaced or removed since it was added. */
 bool file_set_check(const file_set *files, size_t index, io_error *error);
 
-enum { FILE_HASH_SIZE = 40 };
+enum { FILE_MARK_SIZE = 64, FILE_HASH_SIZE = 40 };
 
-/* Hashes of their bytes, as 32 hexadecimal digits. Release 1.0 knew only the files that have a
+/* Their inodes, sizes and times as they were found. Equal stamps show equal contents, on any host.
+ */
+void file_set_stamp(const file_set *files, char stamp[FILE_MARK_SIZE]);
+
+/* What lies between two stamps. Touched files have changed only in their inodes' times, as by
+ * chmod, or by a write whose time was set back. */
+typedef enum { STAMP_OTHER_FILES, STAMP_SAME, STAMP_TOUCHED, STAMP_WRITTEN } stamp_change;
+stamp_change stamp_compare(const char *a, const char *b);
+
+int64_t file_set_bytes(const file_set *files);
+
+/* A hash of their sizes and of 128 KiB spread over them, or of all their bytes if `whole`. */
+bool file_set_sample(const file_set *files, bool whole, char sample[FILE_MARK_SIZE],
+                     io_error *error);
+
+/* Whether it left no byte out. */
+bool sample_is_whole(const char *sample);
+
+/* Hashes of their bytes, for old checkpoints and parts. Release 1.0 knew only the files that have a
  * turn, and stored `direct`. The two are equal if there are no others. */
 typedef struct {
     char all[FILE_HASH_SIZE], direct[FILE_HASH_SIZE];

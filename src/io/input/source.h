@@ -132,7 +132,7 @@ bool source_read(source *input, const catalog_entry *entry, array_role role,
  * where they fit in `bytes`, at least one entry, and never larger than `bytes` otherwise. */
 array_window source_panel(source *input, const catalog_entry *entry, array_role role, size_t bytes);
 
-/* The file, and all that supply its data. Their hash is the input's identity. */
+/* The file, and all that supply its data. */
 const file_set *source_files(const source *input);
 
 #endif

@@ -57,6 +57,16 @@ static bool add(attribute_set *list, output_attribute given) {
     return copy->name && copy->text && reals;
 }
 
+bool attribute_set_text(attribute_set *list, const char *name, const char *text) {
+    output_attribute *old = attribute_find(list, name);
+    output_attribute wanted = {.name = name, .binding = old && old->binding, .text = text};
+    if (old) {
+        release(old);
+        *old = list->items[--list->count];
+    }
+    return !text || add(list, wanted);
+}
+
 /* Lists the binding attributes' names, between spaces, as one more attribute. */
 static bool add_binding_names(attribute_set *list) {
     char *names = NULL;
@@ -265,7 +275,8 @@ static output_attribute value_in(const attribute_set *list, const output_attribu
 }
 
 static bool is_compared(const output_attribute *attribute, const char *ignored) {
-    return attribute->binding && strcmp(attribute->name, LAYOUT_ATTRIBUTE) != 0 &&
+    bool is_open = strcmp(attribute->name, HASH_ATTRIBUTE) == 0 && !attribute->text[0];
+    return attribute->binding && !is_open && strcmp(attribute->name, LAYOUT_ATTRIBUTE) != 0 &&
            !(ignored && strcmp(attribute->name, ignored) == 0);
 }
 

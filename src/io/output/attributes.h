@@ -9,6 +9,7 @@ enum { FORMAT_VERSION = 1 };
 #define VERSION_ATTRIBUTE "format_version"
 #define SHARD_ATTRIBUTE "shard"
 #define LAYOUT_ATTRIBUTE "layout"
+#define HASH_ATTRIBUTE "input_hash"
 
 /* Attributes that own their names and values. Zeroed means empty. */
 typedef struct {
@@ -21,6 +22,9 @@ output_attributes attribute_set_view(const attribute_set *list);
 
 /* NULL if there is none of that name. */
 output_attribute *attribute_find(const attribute_set *list, const char *name);
+
+/* Gives an attribute this text, adding it if need be; NULL removes it. False if memory runs out. */
+bool attribute_set_text(attribute_set *list, const char *name, const char *text);
 
 /* The caller's attributes, with the file's own in place of any of the same name. */
 bool attributes_of_run(attribute_set *list, const outline *index, output_attributes given,
@@ -40,7 +44,7 @@ char *attribute_text(const output_attribute *attribute);
 
 /* Whether the binding attributes agree, `ignored` (or NULL) aside; one that a list lacks counts as
  * 0 or empty. If not, `differences` lists them as "tol is 1e-08, not 1e-10", with the value in
- * `found` first. */
+ * `found` first. An empty HASH_ATTRIBUTE in `wanted` agrees with any: see marks.h. */
 bool attributes_agree(const attribute_set *found, const attribute_set *wanted, const char *ignored,
                       char differences[IO_MESSAGE_SIZE]);
 

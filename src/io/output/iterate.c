@@ -1,4 +1,5 @@
-/* An iterate's file is a header, the basis and the point. It gets its name only when whole. */
+/* An iterate's file is a header, the basis, the point and the digest, which release 1.0 left out.
+ * It gets its name only when whole. */
 #include "io/output/iterate.h"
 
 #include <fcntl.h>
@@ -17,6 +18,7 @@ struct output_iterate {
     checkpoint *state;
     int64_t slot;
     iterate_header header;
+    uint64_t digest;
     raw_file file;
     bool is_draft;
 };
@@ -29,6 +31,10 @@ static stored_matrix part_as_stored(const iterate_header *header, output_iterate
 static int64_t part_offset(const iterate_header *header, output_iterate_part part) {
     int64_t before = part == OUTPUT_POINT ? stored_bytes(part_as_stored(header, OUTPUT_BASIS)) : 0;
     return (int64_t)sizeof *header + before;
+}
+
+static int64_t digest_offset(const iterate_header *header) {
+    return part_offset(header, OUTPUT_POINT) + stored_bytes(part_as_stored(header, OUTPUT_POINT));
 }
 
 static output_iterate *open_file(output_writer *writer, output_solve solve, bool is_draft,
@@ -54,9 +60,11 @@ output_iterate *output_iterate_create(output_writer *writer, output_solve solve,
     if (!writer_accepts(writer, solve, 1, error))
         return NULL;
     output_iterate *iterate = open_file(writer, solve, true, error);
-    if (iterate)
-        iterate->header = (iterate_header){info->scalar,     info->n,       info->order,
-                                           info->iterations, info->penalty, info->seconds};
+    if (!iterate)
+        return NULL;
+    iterate->digest = info->digest;
+    iterate->header = (iterate_header){info->scalar,     info->n,       info->order,
+                                       info->iterations, info->penalty, info->seconds};
     return iterate;
 }
 
@@ -79,6 +87,8 @@ bool output_iterate_commit(output_iterate *iterate, io_error *error) {
     bool is_first = !path_exists(path.text);
     if (!checkpoint_confirm(state, error) ||
         !raw_write(&iterate->file, 0, &iterate->header, sizeof iterate->header, error) ||
+        !raw_write(&iterate->file, digest_offset(&iterate->header), &iterate->digest,
+                   sizeof iterate->digest, error) ||
         (is_first && !checkpoint_sync_identity(state, error)) ||
         !raw_publish(&iterate->file, path.text, true, error))
         return false;
@@ -90,8 +100,8 @@ bool output_iterate_commit(output_iterate *iterate, io_error *error) {
 static bool is_whole(const iterate_header *header, const output_set *set, int64_t size) {
     return (header->scalar == NSPSD_REAL || header->scalar == NSPSD_COMPLEX) &&
            header->n == set->n && header->order > 0 && header->order <= header->n &&
-           size == part_offset(header, OUTPUT_POINT) +
-                       stored_bytes(part_as_stored(header, OUTPUT_POINT));
+           (size == digest_offset(header) ||
+            size == digest_offset(header) + (int64_t)sizeof(uint64_t));
 }
 
 output_iterate *output_iterate_open(output_writer *writer, output_solve solve,
@@ -108,8 +118,16 @@ output_iterate *output_iterate_open(output_writer *writer, output_solve solve,
         output_iterate_close(iterate);
         return NULL;
     }
-    *info = (output_iterate_info){(nspsd_scalar)header->scalar, header->n,       header->order,
-                                  header->iterations,           header->penalty, header->seconds};
+    if (!raw_read(&iterate->file, digest_offset(header), &iterate->digest, sizeof iterate->digest,
+                  &ignored))
+        iterate->digest = 0;
+    *info = (output_iterate_info){(nspsd_scalar)header->scalar,
+                                  header->n,
+                                  header->order,
+                                  header->iterations,
+                                  header->penalty,
+                                  header->seconds,
+                                  iterate->digest};
     return iterate;
 }
 

@@ -13,7 +13,8 @@ typedef struct {
     nspsd_scalar scalar;
     int64_t n, order, iterations;
     double penalty;
-    double seconds; /* spent on this solve so far */
+    double seconds;  /* spent on this solve so far */
+    uint64_t digest; /* as in the solve's row; 0 if it is not known */
 } output_iterate_info;
 
 /* Saving: create, put every entry, commit, close. The earlier iterate stays until the commit. */

@@ -13,12 +13,7 @@
 enum { MISSING_NAMED = 12 };
 
 typedef struct {
-    const char *path;
-    int64_t shard, shards;
-} part_name;
-
-typedef struct {
-    part_name *parts;
+    merge_part *parts;
     size_t count;
     attribute_set attributes; /* the first part's, with the times and the memory of all */
     part_layout run;
@@ -26,7 +21,7 @@ typedef struct {
 
 /* ---- Checking the parts ---- */
 
-static bool read_shard(const output_reader *reader, part_name *part, io_error *error) {
+static bool read_shard(const output_reader *reader, merge_part *part, io_error *error) {
     const output_attribute *shard = attribute_find(&reader->attributes, SHARD_ATTRIBUTE);
     char *end = NULL;
     part->shard = strtoll(shard ? shard->text : "", &end, 10);
@@ -48,20 +43,20 @@ static void combine_costs(attribute_set *total, const attribute_set *part) {
 }
 
 static bool take_first(merger *merge, output_reader *reader, io_error *error) {
-    merge->attributes = reader->attributes;
-    reader->attributes = (attribute_set){0};
     if (!part_layout_read(&merge->run, reader->file, reader->path, error) ||
         !output_reader_expect(reader, &merge->run.layout, error))
         return false;
-    const output_attribute *stored = attribute_find(&merge->attributes, LAYOUT_ATTRIBUTE);
-    return (stored && strtoull(stored->text, NULL, 16) == outline_fingerprint(&reader->index)) ||
-           io_fail(error, IO_BAD_USAGE, "%s is damaged: its list of problems has changed",
-                   reader->path);
+    if (!output_reader_fits(reader))
+        return io_fail(error, IO_BAD_USAGE, "%s is damaged: its list of problems has changed",
+                       reader->path);
+    merge->attributes = reader->attributes;
+    reader->attributes = (attribute_set){0};
+    return attribute_set_text(&merge->attributes, HASH_ATTRIBUTE, "") || io_out_of_memory(error);
 }
 
-static bool take_another(merger *merge, const output_reader *reader, const part_name *part,
+static bool take_another(merger *merge, const output_reader *reader, const merge_part *part,
                          io_error *error) {
-    const part_name *first = &merge->parts[0];
+    const merge_part *first = &merge->parts[0];
     char differences[IO_MESSAGE_SIZE];
     if (attributes_agree(&reader->attributes, &merge->attributes, SHARD_ATTRIBUTE, differences) &&
         part->shards != first->shards)
@@ -74,8 +69,10 @@ static bool take_another(merger *merge, const output_reader *reader, const part_
     return true;
 }
 
-static bool survey_part(merger *merge, part_name *part, io_error *error) {
+static bool survey_part(merger *merge, merge_part *part, io_error *error) {
     output_reader *reader = output_reader_open(part->path, error);
+    if (reader)
+        output_reader_marks(reader, &part->marks);
     bool ok = reader && read_shard(reader, part, error) &&
               (part == merge->parts ? take_first(merge, reader, error)
                                     : take_another(merge, reader, part, error));
@@ -84,7 +81,7 @@ static bool survey_part(merger *merge, part_name *part, io_error *error) {
 }
 
 static int compare_parts(const void *a, const void *b) {
-    const part_name *x = a, *y = b;
+    const merge_part *x = a, *y = b;
     return x->shard != y->shard ? (x->shard > y->shard) - (x->shard < y->shard)
                                 : strcmp(x->path, y->path);
 }
@@ -114,7 +111,7 @@ static bool survey(merger *merge, const output_target *target, io_error *error) 
     }
     qsort(merge->parts, merge->count, sizeof *merge->parts, compare_parts);
     for (size_t i = 1; i < merge->count; i++) {
-        const part_name *part = &merge->parts[i];
+        const merge_part *part = &merge->parts[i];
         if (part->shard == part[-1].shard)
             return io_fail(error, IO_BAD_USAGE,
                            "shard %" PRId64 "/%" PRId64 " is repeated: it is both %s and %s",
@@ -125,7 +122,28 @@ static bool survey(merger *merge, const output_target *target, io_error *error) 
 
 /* ---- Joining them ---- */
 
-static bool copy_part(const merger *merge, const part_name *part, output_writer *writer,
+/* Gives the whole the marks that one run would have left. With a part of release 1.0, which has no
+ * digests, that is its hash. */
+static bool mark_whole(merger *merge, io_error *error) {
+    const char *file_hash = NULL, *stamp = merge->parts->marks.stamp;
+    uint64_t digest = 0;
+    for (const merge_part *part = merge->parts; part < merge->parts + merge->count; part++) {
+        file_hash = part->marks.file_hash[0] ? part->marks.file_hash : file_hash;
+        stamp = strcmp(part->marks.stamp, stamp) == 0 ? stamp : "";
+        digest += part->marks.digest;
+    }
+    char text[MARK_SIZE];
+    attribute_set *list = &merge->attributes;
+    return (attribute_set_text(list, HASH_ATTRIBUTE,
+                               file_hash ? file_hash : digest_text(text, digest)) &&
+            attribute_set_text(list, STAMP_ATTRIBUTE, file_hash ? NULL : stamp) &&
+            attribute_set_text(list, SAMPLE_ATTRIBUTE, NULL) &&
+            attribute_set_text(list, FILES_ATTRIBUTE, NULL) &&
+            attribute_set_text(list, FOLDER_ATTRIBUTE, NULL)) ||
+           io_out_of_memory(error);
+}
+
+static bool copy_part(const merger *merge, const merge_part *part, output_writer *writer,
                       io_error *error) {
     output_layout layout = merge->run.layout;
     layout.shard = part->shard;
@@ -151,7 +169,8 @@ static bool join(const merger *merge, output_target target, output_tally *tally,
     return ok;
 }
 
-bool output_merge(const output_target *target, output_tally *tally, io_error *error) {
+bool output_merge(const output_target *target, part_judge judge, output_tally *tally,
+                  io_error *error) {
     if (target->input_count == 0)
         return io_fail(error, IO_BAD_USAGE, "there are no parts to merge");
     merger merge = {.parts = calloc(target->input_count, sizeof *merge.parts),
@@ -159,7 +178,8 @@ bool output_merge(const output_target *target, output_tally *tally, io_error *er
     if (!merge.parts)
         return io_out_of_memory(error);
     bool ok = output_check_target(target, error) && survey(&merge, target, error) &&
-              join(&merge, *target, tally, error);
+              judge.accepts(judge.context, merge.parts, merge.count, error) &&
+              mark_whole(&merge, error) && join(&merge, *target, tally, error);
     part_layout_free(&merge.run);
     attribute_set_free(&merge.attributes);
     free(merge.parts);

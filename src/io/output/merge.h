@@ -2,10 +2,23 @@
 #ifndef NSPSD_IO_OUTPUT_MERGE_H
 #define NSPSD_IO_OUTPUT_MERGE_H
 
-#include "io/output/writer.h"
+#include "io/output/marks.h"
+
+typedef struct {
+    const char *path;
+    int64_t shard, shards;
+    input_marks marks;
+} merge_part;
+
+/* `accepts` fails unless the parts, which are otherwise those of one run, had the same input. */
+typedef struct {
+    bool (*accepts)(const void *context, const merge_part *parts, size_t count, io_error *error);
+    const void *context;
+} part_judge;
 
 /* The target's inputs are the parts, in any order. One that is missing, repeated, damaged or of
  * another run is IO_BAD_USAGE, and nothing is written. */
-bool output_merge(const output_target *target, output_tally *tally, io_error *error);
+bool output_merge(const output_target *target, part_judge judge, output_tally *tally,
+                  io_error *error);
 
 #endif

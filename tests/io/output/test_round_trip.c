@@ -43,6 +43,12 @@ static void write_and_check(const char *path, const output_layout *layout) {
     assert_result_is_whole(path, layout);
 }
 
+static bool accept_any(const void *context, const merge_part *parts, size_t count,
+                       io_error *error) {
+    (void)context, (void)parts, (void)error;
+    return count > 0;
+}
+
 static void write_in_shards_and_check(const output_layout *layout, int shards) {
     static const char *const names[MOST_SHARDS] = {"f", "e", "d", "c", "b", "a"};
     output_layout part = *layout;
@@ -51,7 +57,7 @@ static void write_in_shards_and_check(const output_layout *layout, int shards) {
         write_and_check(names[(part.shard + 1) % shards], &part);
     output_target target = {.path = "all", .inputs = names, .input_count = shards, .force = true};
     output_tally tally;
-    assert_done(output_merge(&target, &tally, &last_error));
+    assert_done(output_merge(&target, (part_judge){.accepts = accept_any}, &tally, &last_error));
     assert_result_is_whole("all", layout);
 }
 
