@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "batch/clock.h"
+#include "batch/digest.h"
 #include "batch/feed.h"
 
 enum {
@@ -20,7 +21,7 @@ static const double DELIVERY_SECONDS = 0.5;
 /* Where the parts of an order and of its reply start, in bytes. */
 typedef struct {
     size_t arrays[ROLE_COUNT], ridges, candidates, order_end;
-    size_t outcomes, answers, reply_end;
+    size_t digests, outcomes, answers, reply_end;
 } bundle_map;
 
 static size_t aligned(size_t bytes) {
@@ -50,7 +51,8 @@ static bundle_map map_bundle(const unit *task, task_kind kind) {
         end += aligned(source_window_bytes(&task->shape, role, &window));
     }
     map.order_end = end;
-    map.outcomes = aligned(sizeof(report));
+    map.digests = aligned(sizeof(report));
+    map.outcomes = map.digests + aligned(sizeof(uint64_t) * (size_t)task->indices.count);
     map.answers = map.outcomes + aligned(outcome * (size_t)unit_solves(task));
     map.reply_end = map.answers + (kind == TASK_SOLVE ? answers : 0);
     return map;
@@ -61,8 +63,8 @@ _Static_assert(sizeof(nspsd_verdict) + sizeof(double) <= sizeof(nspsd_result),
 
 int64_t bundle_room(const problem_set *shape, answer_shape answer, int64_t points) {
     double matrices = answer_entries(answer) * (double)scalar_size(shape->scalar);
-    double each = (double)points * (matrices + sizeof(nspsd_result));
-    double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 5.0) * ALIGNMENT;
+    double each = (double)points * (matrices + sizeof(nspsd_result)) + sizeof(uint64_t);
+    double fixed = sizeof(unit) + sizeof(report) + (ROLE_COUNT + 6.0) * ALIGNMENT;
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         const array_shape *array = &shape->arrays[role];
         double bytes =
@@ -283,6 +285,9 @@ void bundle_work(worker *self, char *order, char *reply) {
     if (!worker_check(self, code, &news->error) || !worker_equip(self, NULL, &news->error))
         return;
     worker_enter_library(self);
+    if (solving)
+        digest_stacks(task->set, task->indices.first, task->indices.count, at.arrays,
+                      (uint64_t *)(reply + map.digests));
     (suits_lanes(&at) ? solve_stacks : treat_members)(&at);
     worker_leave_library(self);
 }
@@ -309,7 +314,8 @@ void bundle_record(recorder *records, char *reply) {
         if (records->files.writer) {
             nspsd_answer answers = answers_at(task, reply + map.answers, step, first);
             recorder_record_results(records, &part, point, (const nspsd_result *)outcomes + slot,
-                                    &answers, NULL);
+                                    (const uint64_t *)(reply + map.digests) + first, &answers,
+                                    NULL);
         } else {
             recorder_record_verdicts(records, &part, point, (const nspsd_verdict *)outcomes + slot);
         }

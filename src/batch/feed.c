@@ -1,6 +1,9 @@
 #include "batch/feed.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+#include "batch/digest.h"
 
 /* Which matrix is read, and from where on. */
 typedef struct {
@@ -45,6 +48,28 @@ static bool read_tile(void *context, const output_panel *tile, io_error *error) 
                        error);
 }
 
+/* Of a member's blocks. What all members hold is left to the leader. */
+static uint64_t sum_part(const exchange *team, const matrix_form *form, const nspsd_matrix *part,
+                         const origin *from) {
+    int member = comm_rank() - team->leader;
+    if (team->size == 1 || form->replicated)
+        return member == 0 ? digest_entries(from->role, part, from->row, from->col) : 0;
+    grid_shape grid = team->grid;
+    int64_t side = grid.block_size;
+    uint64_t sum = 0;
+    for (int64_t row = member / grid.cols * side; row < form->rows; row += grid.rows * side)
+        for (int64_t col = member % grid.cols * side; col < form->cols; col += grid.cols * side) {
+            int64_t start = side * (row / side / grid.rows * part->row_stride +
+                                    col / side / grid.cols * part->col_stride);
+            nspsd_matrix block = *part;
+            block.data = (char *)part->data + (size_t)start * scalar_size(form->scalar);
+            block.rows = least(side, form->rows - row);
+            block.cols = least(side, form->cols - col);
+            sum += digest_entries(from->role, &block, from->row + row, from->col + col);
+        }
+    return sum;
+}
+
 static void scatter_role(const feed *data, exchange *team, const unit *task, array_role role) {
     const matrix_form *form = &data->forms[role];
     const array_shape *whole = &task->shape.arrays[role];
@@ -60,12 +85,28 @@ static void scatter_role(const feed *data, exchange *team, const unit *task, arr
         mover.cols = tile.cols;
     }
     exchange_scatter(team, form, &mover, &data->parts[role]);
+    if (exchange_is_member(team) && team->error.kind == IO_OK)
+        team->self->sums[role] += sum_part(team, form, &data->parts[role], &from);
 }
 
 void feed_scatter(const feed *data, exchange *team, const unit *task) {
     for (array_role role = 0; role < ROLE_COUNT; role++)
         if (data->forms[role].rows > 0)
             scatter_role(data, team, task, role);
+}
+
+void feed_collect_sums(const exchange *team) {
+    uint64_t *sums = team->self->sums, theirs[ROLE_COUNT];
+    if (comm_rank() == team->leader) {
+        for (int rank = team->leader + 1; rank < team->leader + team->size; rank++) {
+            comm_receive(rank, TAG_DATA, theirs, sizeof theirs);
+            for (array_role role = 0; role < ROLE_COUNT; role++)
+                sums[role] += theirs[role];
+        }
+    } else if (exchange_is_member(team)) {
+        comm_send(team->leader, TAG_DATA, sums, sizeof theirs);
+        memset(sums, 0, sizeof theirs);
+    }
 }
 
 nspsd_problem problem_of(const nspsd_matrix parts[ROLE_COUNT]) {

@@ -19,6 +19,9 @@ void feed_allocate(feed *data, exchange *team);
 void feed_scatter(const feed *data, exchange *team, const unit *task);
 void feed_free(feed *data);
 
+/* feed_scatter() adds to the `sums` of each member. This moves them to the leader. */
+void feed_collect_sums(const exchange *team);
+
 /* The library's problem, from a matrix for each role. */
 nspsd_problem problem_of(const nspsd_matrix parts[ROLE_COUNT]);
 

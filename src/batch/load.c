@@ -44,10 +44,12 @@ static bool read_stored(void *context, const output_panel *tile, io_error *error
     return output_get_panel(from->records->files.reader, solve, from->stored, tile, error);
 }
 
+static bool is_kept(const unit *task, array_role role) {
+    return task->kept == KEEP_ALL || (task->kept == KEEP_X && role != ROLE_B);
+}
+
 static bool is_sent(const unit *task, array_role role) {
-    if (task->kept != KEEP_NOTHING)
-        return task->kept == KEEP_X && role == ROLE_B;
-    return !placement_streams(&task->place) || role == ROLE_ROW_WEIGHTS;
+    return !is_kept(task, role) && (!placement_streams(&task->place) || role == ROLE_ROW_WEIGHTS);
 }
 
 static bool receive_inputs(exchange *team, const unit *task, feed *data) {
@@ -106,12 +108,15 @@ static bool load_inputs(exchange *team, const unit *task) {
     worker *self = team->self;
     if (placement_streams(&task->place) && task->kept != KEEP_ALL && !stream_samples(team, task))
         return false;
-    if (task->place.route == ROUTE_DEALT)
+    if (task->place.route == ROUTE_DEALT) {
+        feed_collect_sums(team);
         exchange_narrow(team, team->leader);
+    }
     feed data = {0};
     bool loaded =
         exchange_takes_part(team) && receive_inputs(team, task, &data) && exchange_is_member(team);
     if (loaded) {
+        feed_collect_sums(team);
         worker_enter_library(self);
         loaded = worker_check(self, hand_over(self, task, &data), &team->error);
         worker_leave_library(self);
@@ -123,8 +128,11 @@ static bool load_inputs(exchange *team, const unit *task) {
 bool load_problem(exchange *team, const unit *task, answer *candidate) {
     worker *self = team->self;
     iterate_copy start = {0};
-    if (exchange_is_member(team))
+    if (exchange_is_member(team)) {
         worker_equip(self, placement_has_grid(&task->place) ? &team->grid : NULL, &team->error);
+        for (array_role role = 0; role < ROLE_COUNT; role++)
+            self->sums[role] = is_kept(task, role) ? self->sums[role] : 0;
+    }
     receive_stored(team, task, candidate, &start);
     team->members_read = self->work->ranks_read;
     bool loaded = exchange_takes_part(team) && load_inputs(team, task);

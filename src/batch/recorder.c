@@ -121,11 +121,12 @@ static void store(recorder *records, const unit *task, int64_t point, nspsd_answ
 }
 
 void recorder_record_results(recorder *records, const unit *task, int64_t point,
-                             const nspsd_result *results, nspsd_answer *stacks,
-                             const output_row *history) {
+                             const nspsd_result *results, const uint64_t *digests,
+                             nspsd_answer *stacks, const output_row *history) {
     for (int64_t i = 0; i < task->indices.count; i++) {
         records->rows[i] = result_row(records, task, &results[i],
                                       spell_options(results[i].message, records->messages[i]));
+        records->rows[i].digest = results[i].status == NSPSD_INVALID ? 0 : digests[i];
         records->totals.reduce += results[i].seconds_reduce;
         records->totals.iterate += results[i].seconds_iterate;
         records->totals.complete += results[i].seconds_complete;

@@ -38,8 +38,8 @@ void recorder_find_ridges(recorder *records, const unit *task, double *ridges);
 /* Records the unit's indices at one point. `stacks` has their answers, or is NULL if those are
  * stored. `history` is NULL or a row that brings the history of a single solve. */
 void recorder_record_results(recorder *records, const unit *task, int64_t point,
-                             const nspsd_result *results, nspsd_answer *stacks,
-                             const output_row *history);
+                             const nspsd_result *results, const uint64_t *digests,
+                             nspsd_answer *stacks, const output_row *history);
 void recorder_record_verdicts(recorder *records, const unit *task, int64_t point,
                               const nspsd_verdict *verdicts);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "batch/clock.h"
+#include "batch/digest.h"
 #include "batch/iterate.h"
 #include "batch/load.h"
 
@@ -84,7 +85,8 @@ static void store_answer(exchange team, const report *news, answer *held) {
     output_row history = fetch_history(&team, news->history_count, &storage);
     if (records) {
         recorder_end(records, &team.error);
-        recorder_record_results(records, &news->task, news->point, &news->result, NULL, &history);
+        recorder_record_results(records, &news->task, news->point, &news->result, &news->digest,
+                                NULL, &history);
     }
     free(storage);
 }
@@ -107,7 +109,8 @@ static void save_iterate(team_run *at, const nspsd_progress *progress) {
     news->iterate = (output_iterate_info){.scalar = news->task.shape.scalar,
                                           .n = news->task.n,
                                           .iterations = progress->iteration,
-                                          .seconds = at->seconds_before + progress->seconds};
+                                          .seconds = at->seconds_before + progress->seconds,
+                                          .digest = news->digest};
     if (iterate_take(at->team, &news->iterate, &copy)) {
         call_master(at, REPORT_ITERATE);
         iterate_store(at->team, solve_of(news), &news->iterate, &copy);
@@ -210,6 +213,14 @@ static double time_without_reading(const worker *self) {
     return clock_now() - self->seconds_reading;
 }
 
+/* Right only on the leader, from whom the master has it. */
+static uint64_t digest_of(const worker *self, const unit *task) {
+    uint64_t entries = 0;
+    for (array_role role = 0; role < ROLE_COUNT; role++)
+        entries += self->sums[role];
+    return digest_problem(task->set, task->indices.first, entries);
+}
+
 void team_work(worker *self, const unit *task, report *last) {
     *last = (report){.task = *task, .point = task->points.first};
     team_run at = {.team = team_of(self, task), .news = last};
@@ -217,6 +228,7 @@ void team_work(worker *self, const unit *task, report *last) {
     answer candidate = {0};
     double start = time_without_reading(self);
     last->loaded = load_problem(&at.team, task, &candidate);
+    last->digest = digest_of(self, task);
     if (placement_streams(&task->place))
         at.seconds_loading = time_without_reading(self) - start;
     if (last->loaded && self->work->task == TASK_VERIFY)

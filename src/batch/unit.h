@@ -58,6 +58,7 @@ typedef struct {
     output_span finished; /* a bundle's solves that this report brings; points count fastest */
     double seconds_reading;
     int64_t point;
+    uint64_t digest; /* of a team's problem */
     nspsd_result result;
     nspsd_verdict verdict;
     int64_t history_count;

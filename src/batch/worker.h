@@ -12,6 +12,7 @@ typedef struct {
     const job *work;
     inventory *inputs; /* NULL on a rank that reads nothing */
     double seconds_reading;
+    uint64_t sums[ROLE_COUNT]; /* digest_entries() of a team's problem; the leader ends with all */
     nspsd_solver *solver;
     grid_shape grid;               /* the solver's; all zeros for one process */
     char *inbox;                   /* BUNDLE_CAPACITY bytes, for the next order or report */

@@ -87,3 +87,14 @@ def names_in(path):
 def test_a_new_result_has_all_that_the_old_one_had(nspsd, tmp_path):
     nspsd("solve", "in.h5", "-o", "new.h5", code=1)
     assert names_in(tmp_path / "result.h5") <= names_in(tmp_path / "new.h5")
+
+
+def test_old_work_is_refused_with_another_input(nspsd, tmp_path):
+    with h5py.File(tmp_path / "in.h5", "r+") as file:
+        file["stack/B"][0, 0, 0] += 1
+    nspsd("solve", "in.h5", "-o", "new.h5", "--shard", "1/2", code=None)
+    assert "another input" in nspsd("merge", "-o", "out.h5", "part0.h5", "new.h5", code=2).stderr
+    resume = ["solve", "in.h5", "-o", "stopped.h5", "--method", "fgm", "--history", "--resume"]
+    assert "another input" in nspsd(*resume, code=2).stderr
+    (tmp_path / "in.h5").unlink()
+    assert "--against" in nspsd("merge", "-o", "out.h5", "part0.h5", "new.h5", code=2).stderr
