@@ -377,10 +377,6 @@ array_window inventory_panel(inventory *inputs, size_t set, array_role role, siz
                  : (array_window){.count = 1, .rows = 256, .cols = 256};
 }
 
-const file_set *inventory_files(const inventory *inputs) {
-    return &inputs->files;
-}
-
 bool inventory_check_output(const inventory *inputs, const char *output, io_error *error) {
     if (!file_set_has(&inputs->files, output))
         return true;

@@ -54,13 +54,10 @@ bool inventory_read(inventory *inputs, size_t set, array_role role, const array_
                     void *buffer, io_error *error);
 array_window inventory_panel(inventory *inputs, size_t set, array_role role, size_t bytes);
 
-/* All files that supply data, as they were when they were listed. */
-const file_set *inventory_files(const inventory *inputs);
-
-/* Refuses an `output` that is one of them. */
+/* Refuses an `output` that supplies data to an input. */
 bool inventory_check_output(const inventory *inputs, const char *output, io_error *error);
 
-/* Release 1.0's hash of all their bytes. */
+/* Release 1.0's hash of all the inputs' bytes. */
 bool inventory_hash_files(inventory *inputs, file_hashes *identity, io_error *error);
 
 /* Warns if a file has changed since it was listed. A change before a read makes that read fail. */

@@ -27,7 +27,7 @@ static bool check_file_hash(inventory *inputs, const char *stored, io_error *err
             io_fail(error, IO_BAD_DATA, "the files have other bytes"));
 }
 
-static bool check_sample(const inventory *inputs, const char *stored, io_error *error) {
+static bool check_sample(inventory *inputs, const char *stored, io_error *error) {
     char sample[FILE_MARK_SIZE];
     return file_set_sample(inventory_files(inputs), sample_is_whole(stored), sample, error) &&
            (strcmp(sample, stored) == 0 ||
@@ -158,13 +158,15 @@ static bool seek_input(found_input *input, output_reader *part, io_error *error)
 }
 
 static bool find_input(found_input *input, const merge_part *parts, size_t count, io_error *error) {
-    const char *named = input->args.against;
+    bool named = input->args.against != NULL;
     output_reader *part = output_reader_open(parts[0].path, error);
     bool ok = part && recall_options(part, &input->args, &input->recalled, error) &&
               survey_begin(&input->run, &input->args, TASK_VERIFY, (machine){.cores = 1}, 1, error);
     output_reader_close(part);
     input->is_open = ok && named;
-    ok = ok && (!named || survey_name_files(&input->run, (char *[]){(char *)named}, 1, error));
+    input->args.operands = (char **)&input->args.against;
+    ok = ok &&
+         (!named || survey_name_files(&input->run, &input->args, 1, input->args.output, error));
     for (size_t i = 0; ok && !input->is_open && i < count; i++) {
         part = output_reader_open(parts[i].path, error);
         ok = part && seek_input(input, part, error);

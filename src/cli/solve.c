@@ -49,8 +49,7 @@ static bool name_files(session *self, const arguments *args, io_error *error) {
 
 static bool prepare(session *self, const arguments *args, io_error *error) {
     survey *run = &self->run;
-    return survey_plan(run, error) &&
-           inventory_check_output(run->inputs, args->output, error) &&
+    return survey_plan(run, error) && inventory_check_output(run->inputs, args->output, error) &&
            open_output(self, args, error);
 }
 
