@@ -83,22 +83,26 @@ static bool read_matrices(recheck *self, array_role role, array_window all, find
     return true;
 }
 
-static bool read_problems(recheck *self, io_error *error) {
+/* Reads the arrays that are stacks, or else those that the problems share. */
+static bool read_arrays(recheck *self, bool stacks, io_error *error) {
     const problem_set *shape = inventory_set(self->inputs, self->set);
-    output_span indices = self->indices;
-    finding shared = {.unreadable = shape->fault != NULL};
-    for (int pass = 0; pass < 2; pass++) { /* the shared arrays, and then the stacks */
-        for (int64_t i = 0; pass == 1 && i < indices.count; i++)
-            self->found[i] = shared;
-        for (array_role role = 0; !shape->fault && role < ROLE_COUNT; role++) {
-            int64_t count = shape->arrays[role].count;
-            if (count > 0 && (count > 1) == (pass == 1) &&
-                !read_matrices(self, role, source_window(shape, role, indices.first, indices.count),
-                               pass == 1 ? self->found : &shared, error))
-                return false;
-        }
+    for (array_role role = 0; !shape->fault && role < ROLE_COUNT; role++) {
+        array_window all = source_window(shape, role, self->indices.first, self->indices.count);
+        int64_t count = shape->arrays[role].count;
+        if ((stacks ? count > 1 : count == 1) &&
+            !read_matrices(self, role, all, self->found, error))
+            return false;
     }
     return true;
+}
+
+static bool read_problems(recheck *self, io_error *error) {
+    self->found[0] = (finding){.unreadable = inventory_set(self->inputs, self->set)->fault != NULL};
+    if (!read_arrays(self, false, error))
+        return false;
+    for (int64_t i = 1; i < self->indices.count; i++)
+        self->found[i] = self->found[0];
+    return read_arrays(self, true, error);
 }
 
 static bool fail_problem(const recheck *self, int64_t index, const char *cause, io_error *error) {
