@@ -23,6 +23,7 @@ typedef struct {
     void (*solved)(void *context, output_solve first, int64_t count, const output_row *rows);
     void (*judged)(void *context, output_solve solve, const nspsd_verdict *verdict,
                    const char *fault); /* NULL if the answer passes */
+    bool wants_all_rows; /* or else `solved` may skip successes that have no message */
 } batch_observer;
 
 typedef struct {

@@ -8,6 +8,7 @@
 #include "batch/clock.h"
 #include "batch/digest.h"
 #include "batch/feed.h"
+#include "io/sizes.h"
 
 enum {
     ALIGNMENT = 64,
@@ -129,8 +130,11 @@ bool bundle_read_inputs(worker *self, const unit *task, char *order, io_error *e
 bool bundle_start_order(recorder *records, const unit *task, char *order, io_error *error) {
     bundle_map map = map_bundle(task, TASK_VERIFY);
     memcpy(order, task, sizeof *task);
-    if (!records->files.reader)
+    if (!records->files.reader) {
+        output_solve first = {task->set, task->points.first, task->indices.first};
+        ((unit *)order)->storage = output_place_of(records->files.writer, first);
         return true;
+    }
     double *ridges = memset(order + map.ridges, 0, map.candidates - map.ridges);
     recorder_find_ridges(records, task, ridges);
     return read_candidates(records, task, order + map.candidates, error);
@@ -292,6 +296,111 @@ void bundle_work(worker *self, char *order, char *reply) {
     worker_leave_library(self);
 }
 
+/* The least range of indices that covers every row for the master to spell, blank or show. */
+static output_span find_remarkable(const unit *task, const nspsd_result *results) {
+    int64_t first = task->indices.count, end = 0;
+    for (int64_t step = 0; step < task->points.count; step++)
+        for (int64_t i = 0; i < task->indices.count; i++, results++)
+            if (results->message[0] != '\0' || !nspsd_status_succeeded((int)results->status)) {
+                first = least(first, i);
+                end = greatest(end, i + 1);
+            }
+    return first < end ? (output_span){first, end - first} : (output_span){0};
+}
+
+/* The indices on one side of those that are left to the master: 0 is before them, and 1 after. */
+static output_span stored_side(const report *news, int side) {
+    output_span left = news->stored.left;
+    int64_t end = left.first + left.count;
+    return side == 0 ? (output_span){0, left.first}
+                     : (output_span){end, news->task.indices.count - end};
+}
+
+static bool store_point(output_neighbour *store, char *reply, int64_t step, output_row *rows) {
+    report *news = (report *)reply;
+    const unit *task = &news->task;
+    bundle_map map = map_bundle(task, TASK_SOLVE);
+    output_span slots = {step * task->storage.point_step, task->indices.count};
+    nspsd_answer answers = answers_at(task, reply + map.answers, step, 0);
+    for (output_matrix matrix = 0; matrix < OUTPUT_MATRICES; matrix++)
+        if (answer_has(task->answer, matrix) &&
+            !neighbour_put_stack(store, &task->storage, slots, matrix, matrix_in(&answers, matrix)))
+            return false;
+    const nspsd_result *results = (const nspsd_result *)(reply + map.outcomes) + step * slots.count;
+    const uint64_t *digests = (const uint64_t *)(reply + map.digests);
+    for (int side = 0; side < 2; side++) {
+        output_span some = stored_side(news, side);
+        for (int64_t i = 0; i < some.count; i++)
+            rows[i] = recorder_row(task, &results[some.first + i], digests[some.first + i],
+                                   &news->stored.totals);
+        some.first += slots.first;
+        if (!neighbour_put_rows(store, &task->storage, some, rows))
+            return false;
+    }
+    return true;
+}
+
+static unit part_of(const unit *task, output_span some) {
+    unit part = *task;
+    part.indices = (output_span){task->indices.first + some.first, some.count};
+    return part;
+}
+
+/* Makes the reply one for the indices that are left, without their answers. Gives its bytes. */
+static size_t shorten_reply(char *reply) {
+    const report *news = (const report *)reply;
+    output_span left = news->stored.left;
+    unit part = part_of(&news->task, left);
+    bundle_map from = map_bundle(&news->task, TASK_SOLVE), to = map_bundle(&part, TASK_SOLVE);
+    memmove(reply + to.digests, (uint64_t *)(reply + from.digests) + left.first,
+            (size_t)left.count * sizeof(uint64_t));
+    for (int64_t step = 0; step < part.points.count; step++)
+        memmove((nspsd_result *)(reply + to.outcomes) + step * left.count,
+                (nspsd_result *)(reply + from.outcomes) + step * news->task.indices.count +
+                    left.first,
+                (size_t)left.count * sizeof(nspsd_result));
+    return to.answers;
+}
+
+size_t bundle_store(const worker *self, char *reply) {
+    report *news = (report *)reply;
+    const unit *task = &news->task;
+    bundle_map map = map_bundle(task, self->work->task);
+    if (!self->store || news->finished.count < unit_solves(task))
+        return map.reply_end;
+    double start = clock_now();
+    news->stored.left = find_remarkable(task, (const nspsd_result *)(reply + map.outcomes));
+    output_row *rows = malloc((size_t)task->indices.count * sizeof *rows);
+    bool stored = rows && neighbour_may_write(self->store);
+    for (int64_t step = 0; stored && step < task->points.count; step++)
+        stored = store_point(self->store, reply, step, rows);
+    free(rows);
+    if (!stored)
+        return map.reply_end;
+    news->stored.happened = true;
+    news->stored.totals.write = clock_now() - start;
+    return shorten_reply(reply);
+}
+
+static void record_stored(recorder *records, const char *reply) {
+    const report *news = (const report *)reply;
+    const unit *task = &news->task;
+    unit left = part_of(task, news->stored.left);
+    bundle_map map = map_bundle(&left, TASK_SOLVE);
+    const nspsd_result *results = (const nspsd_result *)(reply + map.outcomes);
+    for (int64_t step = 0; step < task->points.count; step++) {
+        int64_t point = task->points.first + step;
+        if (left.indices.count > 0)
+            recorder_record_results(records, &left, point, results + step * left.indices.count,
+                                    (const uint64_t *)(reply + map.digests), NULL, NULL);
+        for (int side = 0; side < 2; side++) {
+            unit part = part_of(task, stored_side(news, side));
+            recorder_mark_done(records, &part, point);
+        }
+    }
+    recorder_add_totals(records, &news->stored.totals);
+}
+
 /* How many of a unit's first so many solves are at its point number `step`. */
 static int64_t solves_at_step(const unit *task, int64_t solves, int64_t step) {
     return (solves - step + task->points.count - 1) / task->points.count;
@@ -301,13 +410,16 @@ void bundle_record(recorder *records, char *reply) {
     const report *news = (const report *)reply;
     const unit *task = &news->task;
     bundle_map map = map_bundle(task, records->files.writer ? TASK_SOLVE : TASK_VERIFY);
-    unit part = *task;
+    if (news->stored.happened) {
+        record_stored(records, reply);
+        return;
+    }
     for (int64_t step = 0; step < task->points.count; step++) {
         int64_t first = solves_at_step(task, news->finished.first, step);
         int64_t end = solves_at_step(task, news->finished.first + news->finished.count, step);
         if (first == end)
             continue;
-        part.indices = (output_span){task->indices.first + first, end - first};
+        unit part = part_of(task, (output_span){first, end - first});
         int64_t point = task->points.first + step;
         int64_t slot = step * task->indices.count + first;
         const void *outcomes = reply + map.outcomes;

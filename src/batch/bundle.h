@@ -26,6 +26,10 @@ bool bundle_read_inputs(worker *self, const unit *task, char *order, io_error *e
  * master ahead of the reply. */
 void bundle_work(worker *self, char *order, char *reply);
 
+/* A neighbour of the master stores what it can of a whole reply, and takes that out. Gives the
+ * bytes that are left to send. */
+size_t bundle_store(const worker *self, char *reply);
+
 /* The master records a reply's finished solves. */
 void bundle_record(recorder *records, char *reply);
 

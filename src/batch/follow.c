@@ -21,7 +21,7 @@ static void do_bundle(worker *self, const unit *task) {
                bundle_read_inputs(self, task, self->order, &failure.error)) {
         bundle_work(self, self->order, reply);
         ((report *)reply)->seconds_reading = take_seconds_reading(self);
-        comm_post(MASTER, TAG_REPORT, reply, bytes);
+        comm_post(MASTER, TAG_REPORT, reply, bundle_store(self, reply));
         return;
     }
     free(reply);
@@ -53,6 +53,7 @@ static bool obey(worker *self) {
 void batch_follow(const job *work, inventory *inputs) {
     worker self;
     if (worker_open(&self, work, inputs, true)) {
+        worker_share_store(&self, NULL);
         for (bool employed = true; employed;)
             employed = obey(&self);
         worker_hear_stop(&self);

@@ -322,6 +322,7 @@ static void run_tier(master *state, plan_tier tier) {
 static void run_plan(master *state) {
     const batch_files *files = &state->records.files;
     state->self.records = &state->records;
+    worker_share_store(&state->self, files);
     service_open(&state->self.serving, serve_meanwhile, state);
     schedule_start(&state->queue, files->chosen, files->inputs, files->writer);
     state->records.totals.total = state->queue.solves_left;

@@ -77,15 +77,36 @@ static const char *spell_options(const char *message, spelled_message spelled) {
     return spelled;
 }
 
-static output_row result_row(const recorder *records, const unit *task, const nspsd_result *result,
-                             const char *message) {
-    if (result->status == NSPSD_INVALID)
-        return invalid_row(records, task, message);
+output_row recorder_row(const unit *task, const nspsd_result *result, uint64_t digest,
+                        batch_totals *totals) {
+    totals->digest += digest;
+    totals->reduce += result->seconds_reduce;
+    totals->iterate += result->seconds_iterate;
+    totals->complete += result->seconds_complete;
     return (output_row){.result = result,
+                        .digest = digest,
                         .ranks = task->place.ranks,
                         .seconds = result->seconds_reduce + result->seconds_iterate +
-                                   result->seconds_complete,
-                        .message = message};
+                                   result->seconds_complete};
+}
+
+void recorder_add_totals(recorder *records, const batch_totals *more) {
+    records->totals.reduce += more->reduce;
+    records->totals.iterate += more->iterate;
+    records->totals.complete += more->complete;
+    records->totals.digest += more->digest;
+    records->totals.write += more->write;
+}
+
+void recorder_mark_done(recorder *records, const unit *task, int64_t point) {
+    io_error error;
+    if (task->indices.count == 0 || !recorder_is_sound(records))
+        return;
+    if (output_mark_done(records->files.writer, first_solve(task, point), task->indices.count,
+                         &error))
+        count_done(records, task);
+    else
+        recorder_end(records, &error);
 }
 
 static bool put_stacks(output_writer *writer, const unit *task, int64_t point, nspsd_answer *stacks,
@@ -115,8 +136,6 @@ static void store(recorder *records, const unit *task, int64_t point, nspsd_answ
         return;
     }
     count_done(records, task);
-    for (int64_t i = 0; i < count; i++)
-        records->totals.digest += records->rows[i].digest;
     files->observer.solved(files->observer.context, first, count, records->rows);
 }
 
@@ -124,12 +143,11 @@ void recorder_record_results(recorder *records, const unit *task, int64_t point,
                              const nspsd_result *results, const uint64_t *digests,
                              nspsd_answer *stacks, const output_row *history) {
     for (int64_t i = 0; i < task->indices.count; i++) {
-        records->rows[i] = result_row(records, task, &results[i],
-                                      spell_options(results[i].message, records->messages[i]));
-        records->rows[i].digest = results[i].status == NSPSD_INVALID ? 0 : digests[i];
-        records->totals.reduce += results[i].seconds_reduce;
-        records->totals.iterate += results[i].seconds_iterate;
-        records->totals.complete += results[i].seconds_complete;
+        output_row *row = &records->rows[i];
+        *row = results[i].status == NSPSD_INVALID
+                   ? invalid_row(records, task, NULL)
+                   : recorder_row(task, &results[i], digests[i], &records->totals);
+        row->message = spell_options(results[i].message, records->messages[i]);
     }
     if (history) {
         records->rows->history_count = history->history_count;

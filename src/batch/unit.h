@@ -2,9 +2,10 @@
 #ifndef NSPSD_BATCH_UNIT_H
 #define NSPSD_BATCH_UNIT_H
 
-#include "batch/plan.h"
+#include "batch/batch.h"
 #include "io/output/iterate.h"
 #include "io/output/matrices.h"
+#include "io/output/neighbour.h"
 
 /* Beside the kinds of io/error.h, and an exit code like them: a signal or the wall time. */
 #define IO_STOPPED ((io_error_kind)75)
@@ -33,6 +34,7 @@ typedef struct {
     kept_data kept;
     double ridge;              /* the stored one, to verify a lone solve whose ridge was chosen */
     output_iterate_info start; /* a saved iterate for the first point, if it has an order */
+    output_place storage;      /* of a bundle's first solve */
 } unit;
 
 static inline int64_t unit_solves(const unit *task) {
@@ -50,12 +52,20 @@ typedef enum {
     REPORT_DONE     /* the unit has ended; a bundle's results follow in the same message */
 } report_kind;
 
+/* What the master's neighbour has stored of a bundle: all matrices, and all rows but a range. */
+typedef struct {
+    bool happened;
+    output_span left; /* those indices, from 0; the reply brings their results and nothing else */
+    batch_totals totals; /* over the stored rows */
+} stored_bundle;
+
 typedef struct {
     report_kind kind;
     unit task;
     io_error error;       /* why the unit, or with IO_BAD_DATA the solve, ended early */
     bool loaded;          /* the solver holds the unit's X */
     output_span finished; /* a bundle's solves that this report brings; points count fastest */
+    stored_bundle stored;
     double seconds_reading;
     int64_t point;
     uint64_t digest; /* of a team's problem */

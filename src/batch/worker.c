@@ -34,7 +34,19 @@ bool worker_open(worker *self, const job *work, inventory *inputs, bool ready) {
     return failed == 0;
 }
 
+void worker_share_store(worker *self, const batch_files *files) {
+    if (!self->work->ranks_read || self->work->task != TASK_SOLVE)
+        return;
+    output_address address = {0};
+    if (files && !files->observer.wants_all_rows)
+        address = output_address_of(files->writer);
+    comm_broadcast(&address, sizeof address);
+    if (!files)
+        self->store = neighbour_open(&address);
+}
+
 void worker_close(worker *self) {
+    neighbour_close(self->store);
     worker_drop_solver(self);
     free(self->inbox);
     free(self->order);

@@ -13,6 +13,7 @@ typedef struct {
     inventory *inputs; /* NULL on a rank that reads nothing */
     double seconds_reading;
     uint64_t sums[ROLE_COUNT]; /* digest_entries() of a team's problem; the leader ends with all */
+    output_neighbour *store;   /* NULL unless this rank stores its own bundles */
     nspsd_solver *solver;
     grid_shape grid;               /* the solver's; all zeros for one process */
     char *inbox;                   /* BUNDLE_CAPACITY bytes, for the next order or report */
@@ -31,6 +32,10 @@ typedef struct {
  * Collective, and fails on all ranks if `ready` is false on one. Close the worker in any case. */
 bool worker_open(worker *self, const job *work, inventory *inputs, bool ready);
 void worker_close(worker *self);
+
+/* Lets the other ranks on the master's host store their own bundles, where ranks read. Collective;
+ * only the master gives `files`. */
+void worker_share_store(worker *self, const batch_files *files);
 
 /* Makes a solver for the grid, or for one process if that is NULL, unless it has one already.
  * Collective within the team. */

@@ -175,5 +175,6 @@ batch_observer progress_start(progress *view, const inventory *inputs, const pla
                             .advanced = show_advance,
                             .iterated = show_iteration,
                             .solved = show_results,
-                            .judged = show_verdict};
+                            .judged = show_verdict,
+                            .wants_all_rows = log_shows(LOG_VERBOSE)};
 }

@@ -296,9 +296,9 @@ def test_the_wall_time_stops_the_run(nspsd, tmp_path, batch):
 
 def test_a_full_disk(nspsd, tmp_path, rng, checkpoint):
     """A limit on the size of files stands in: it stops first the layout, and then the rows."""
-    write_problems(tmp_path / "in.h5", {"/": randn(rng, 2, 30000, 1, 2)})
+    write_problems(tmp_path / "in.h5", {"/": randn(rng, 2, 8000, 1, 2)})
     kept, stages = set(), []
-    for limit in 100_000, 1_500_000:
+    for limit in 30_000, 800_000:
         error = nspsd(
             *SOLVE,
             "--resume",
@@ -314,7 +314,7 @@ def test_a_full_disk(nspsd, tmp_path, rng, checkpoint):
         assert not (tmp_path / "out.h5").exists()
         stages.append(len(done_slots(checkpoint)))
         kept = saved_seconds(checkpoint)
-    assert 0 == stages[0] < stages[1] < 30000
+    assert 0 == stages[0] < stages[1] < 8000
     nspsd(*SOLVE, "--resume")
     assert_finished(tmp_path, kept)
 

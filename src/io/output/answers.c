@@ -215,16 +215,20 @@ void answers_close(answer_file *answers) {
     answers->extents = NULL;
 }
 
+int64_t answers_offset(const answer_file *answers, output_solve solve, output_matrix matrix) {
+    const outline_entry *entry = &answers->index->entries[solve.set];
+    return extent_of(answers, solve.set, matrix)->first +
+           entry_position(entry, solve) * stored_bytes(matrix_as_stored(entry, matrix));
+}
+
 bool answers_put(const answer_file *answers, output_solve first, int64_t count,
                  output_matrix matrix, const output_panel *panel, io_error *error) {
     const outline_entry *entry = &answers->index->entries[first.set];
     if (!entry_has_matrix(entry, matrix))
         return io_fail(error, IO_FAILURE, "internal error: %s has no %s", entry->path,
                        matrix_name(matrix));
-    stored_matrix stored = matrix_as_stored(entry, matrix);
-    raw_matrices place = {&answers->file, extent_of(answers, first.set, matrix)->first +
-                                              entry_position(entry, first) * stored_bytes(stored)};
-    transfer how = raw_transfer(&place, stored, TO_FILE);
+    raw_matrices place = {&answers->file, answers_offset(answers, first, matrix)};
+    transfer how = raw_transfer(&place, matrix_as_stored(entry, matrix), TO_FILE);
     return transfer_panel(&how, count, panel, error);
 }
 

@@ -26,6 +26,9 @@ bool answers_reopen(answer_file *answers, const char *folder, const outline *ind
                     io_error *error);
 void answers_close(answer_file *answers);
 
+/* Where a matrix that the solve has starts in the file. */
+int64_t answers_offset(const answer_file *answers, output_solve solve, output_matrix matrix);
+
 /* Writes the panel of `count` consecutive solves. */
 bool answers_put(const answer_file *answers, output_solve first, int64_t count,
                  output_matrix matrix, const output_panel *panel, io_error *error);

@@ -21,9 +21,9 @@ typedef struct {
 typedef enum { LOCK_WON, LOCK_BUSY, LOCK_VANISHED, LOCK_FAILED } attempt;
 
 /* Opens the file anew, which makes NFS look at the server. What is missing reads as zeros. */
-static lock_record read_record(const folder_lock *lock) {
+static lock_record read_record(const char *path) {
     lock_record record = {0};
-    int descriptor = open(lock->file.path.text, O_RDONLY | O_CLOEXEC);
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return record;
     if (read(descriptor, &record, sizeof record) < 0)
@@ -38,7 +38,7 @@ static bool same_owner(const lock_owner *a, const lock_owner *b) {
 }
 
 static bool names_us(const folder_lock *lock) {
-    lock_record record = read_record(lock);
+    lock_record record = read_record(lock->file.path.text);
     return same_owner(&record.owner, &lock->owner);
 }
 
@@ -66,7 +66,7 @@ static bool is_unlinked(const raw_file *file) {
 static bool stays_silent(const folder_lock *lock, const lock_record *first) {
     for (double end = monotonic_seconds() + STALE_AFTER; monotonic_seconds() < end;) {
         sleep_seconds(POLL_PERIOD);
-        lock_record now = read_record(lock);
+        lock_record now = read_record(lock->file.path.text);
         if (now.beats != first->beats || !same_owner(&now.owner, &first->owner) ||
             is_unlinked(&lock->file))
             return false;
@@ -81,7 +81,7 @@ static attempt sign(const folder_lock *lock, io_error *error) {
 
 /* Of several runs that take over at once, the last to sign wins. */
 static attempt take_over(const folder_lock *lock, io_error *error) {
-    lock_record former = read_record(lock);
+    lock_record former = read_record(lock->file.path.text);
     if (flock_decides(&lock->owner, &former.owner))
         return sign(lock, error);
     if (!stays_silent(lock, &former))
@@ -127,7 +127,7 @@ static attempt try_until(folder_lock *lock, const char *folder, double end, io_e
 }
 
 static bool fail_busy(const folder_lock *lock, const char *folder, io_error *error) {
-    lock_owner other = read_record(lock).owner;
+    lock_owner other = read_record(lock->file.path.text).owner;
     if (other.process == 0)
         return io_fail(error, IO_BAD_USAGE, "%s is in use by another run", folder);
     return io_fail(error, IO_BAD_USAGE,
@@ -136,11 +136,26 @@ static bool fail_busy(const folder_lock *lock, const char *folder, io_error *err
                    folder, (long long)other.process, other.host);
 }
 
-bool lock_acquire(folder_lock *lock, const char *folder, double patience, io_error *error) {
-    lock->owner = (lock_owner){.process = getpid(), .since = monotonic_seconds()};
-    read_boot_id(lock->owner.boot_id);
-    gethostname(lock->owner.host, sizeof lock->owner.host - 1);
+static lock_owner this_process(void) {
+    lock_owner us = {.process = getpid(), .since = monotonic_seconds()};
+    read_boot_id(us.boot_id);
+    gethostname(us.host, sizeof us.host - 1);
+    return us;
+}
 
+bool lock_owner_is_here(const lock_owner *owner) {
+    lock_owner us = this_process();
+    return us.boot_id[0] != '\0' && strcmp(us.boot_id, owner->boot_id) == 0 &&
+           strcmp(us.host, owner->host) == 0;
+}
+
+bool lock_is_held_by(const char *folder, const lock_owner *owner) {
+    lock_record record = read_record(path_in(folder, LOCK_NAME).text);
+    return same_owner(&record.owner, owner);
+}
+
+bool lock_acquire(folder_lock *lock, const char *folder, double patience, io_error *error) {
+    lock->owner = this_process();
     attempt outcome = try_until(lock, folder, lock->owner.since + patience, error);
     if (outcome == LOCK_BUSY)
         return fail_busy(lock, folder, error);

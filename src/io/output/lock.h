@@ -34,6 +34,10 @@ bool lock_acquire(folder_lock *lock, const char *folder, double patience, io_err
 /* Call before each write; it costs nothing most of the time. Fails if the lock was taken over. */
 bool lock_confirm(folder_lock *lock, io_error *error);
 
+/* For another process: whether the owner runs on this host, and still holds the folder. */
+bool lock_owner_is_here(const lock_owner *owner);
+bool lock_is_held_by(const char *folder, const lock_owner *owner);
+
 /* Unlocks, and removes the folder if nothing else is in it. */
 void lock_release(folder_lock *lock);
 

@@ -144,20 +144,24 @@ static bool blank_invalid(const answer_file *answers, output_solve first, int64_
     return true;
 }
 
-bool output_put_rows(output_writer *writer, output_solve first, int64_t count,
-                     const output_row *rows, io_error *error) {
-    if (count == 0)
-        return true;
+bool output_mark_done(output_writer *writer, output_solve first, int64_t count, io_error *error) {
     if (!writer_accepts(writer, first, count, error))
         return false;
-    checkpoint *state = &writer->state;
     output_span slots = {outline_slot(&writer->index, first), count};
-    if (!blank_invalid(&state->answers, first, count, rows, error) ||
-        !ledger_put(&state->book, slots.first, count, rows, error) ||
-        !journal_add(&state->log, slots, error))
+    if (!journal_add(&writer->state.log, slots, error))
         return false;
-    checkpoint_drop_iterates(state, slots);
+    checkpoint_drop_iterates(&writer->state, slots);
     return true;
+}
+
+bool output_put_rows(output_writer *writer, output_solve first, int64_t count,
+                     const output_row *rows, io_error *error) {
+    checkpoint *state = &writer->state;
+    return count == 0 ||
+           (writer_accepts(writer, first, count, error) &&
+            blank_invalid(&state->answers, first, count, rows, error) &&
+            ledger_put(&state->book, outline_slot(&writer->index, first), count, rows, error) &&
+            output_mark_done(writer, first, count, error));
 }
 
 /* ---- Finishing ---- */

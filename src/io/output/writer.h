@@ -55,6 +55,9 @@ bool output_put_panel(output_writer *writer, output_solve solve, output_matrix m
 bool output_put_rows(output_writer *writer, output_solve first, int64_t count,
                      const output_row *rows, io_error *error);
 
+/* Marks solves as done whose matrices and rows a neighbour has stored. */
+bool output_mark_done(output_writer *writer, output_solve first, int64_t count, io_error *error);
+
 /* Once all solves are done: writes the summary and the closing attributes (times, memory), makes
  * OUT appear and removes the checkpoint. The tally covers earlier attempts too. After a failure the
  * run can still be resumed. */

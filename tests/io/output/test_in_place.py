@@ -66,3 +66,31 @@ def test_a_checkpoint_with_other_columns_resumes(nspsd, tmp_path, stack):
     nspsd(*SOLVE, "--resume", code=1)
     assert "unknown" not in read_summary(tmp_path / "out.h5")
     assert_rows_match_answers(tmp_path / "out.h5", *stack)
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize("io", ["ranks", "master"])
+def test_many_ranks_fill_the_columns(nspsd, tmp_path, stack, io):
+    log = nspsd(*SOLVE, "--io", io, ranks=3, code=1).stderr
+    assert all(f"[{index}]: invalid" in log for index in INVALID)
+    assert_rows_match_answers(tmp_path / "out.h5", *stack)
+
+
+@pytest.mark.mpi
+@pytest.mark.parametrize("order", ["row", "column"])
+def test_neighbours_store_what_the_master_would(nspsd, tmp_path, rng, order):
+    X, B = randn(rng, 2, 3000, 4, 4) + 1j * randn(rng, 2, 3000, 4, 4)
+    X[[5, 1700, 1702], 0, 0] = np.nan
+    write_problems(tmp_path / "in.h5", {"a": (X, B), "b": (X.real, B.real)})
+    options = ["--ridge", "0.1,1,10", "--offset", "--order", order, "--shard", "1/2"]
+    for io in "ranks", "master":
+        nspsd("solve", "in.h5", "-o", f"{io}.h5", "--io", io, *options, ranks=3, code=1)
+    ours, theirs = (read_summary(tmp_path / f"{io}.h5") for io in ("ranks", "master"))
+    for name in ours.keys() - {"seconds"}:
+        np.testing.assert_array_equal(ours[name], theirs[name], err_msg=name)
+    with h5py.File(tmp_path / "ranks.h5") as first, h5py.File(tmp_path / "master.h5") as second:
+        digests = [name for name in first.attrs if "hash" in name or "digest" in name]
+        assert digests and all(first.attrs[name] == second.attrs[name] for name in digests)
+    for name in "a/A", "a/c", "b/A", "b/c":
+        pair = (read_dataset(tmp_path / f"{io}.h5", name) for io in ("ranks", "master"))
+        np.testing.assert_array_equal(*pair)
