@@ -79,7 +79,8 @@ static bool check_unchanged(const inventory *inputs, file_range range, io_error 
 
 /* Closes the input that was opened longest ago. */
 static open_file *free_slot(inventory *inputs, size_t file) {
-    open_file *slot = &inputs->open[inputs->next++ % inputs->slots];
+    open_file *slot = &inputs->open[inputs->next];
+    inputs->next = inputs->next + 1 < inputs->slots ? inputs->next + 1 : 0;
     source_close(slot->input);
     *slot = (open_file){.file = file};
     return slot;

@@ -26,27 +26,26 @@ typedef struct {
     io_error *error;
 } comparison;
 
-/* FNV-1a. */
-static uint64_t mix(uint64_t key, const void *data, size_t bytes) {
-    for (size_t i = 0; i < bytes; i++)
-        key = (key ^ ((const unsigned char *)data)[i]) * UINT64_C(0x100000001b3);
-    return key;
+/* FNV-1a, a word at a time. */
+static uint64_t mix(uint64_t key, uint64_t word) {
+    return (key ^ word) * UINT64_C(0x100000001b3);
 }
 
 /* Of all that decides which file a name leads to, and whether it may be read. */
 static uint64_t view_key(const char *host) {
     static const char *const places[] = {".", "/", "/proc/self/ns/mnt"};
-    char boot[64] = "";
-    FILE *stream = fopen("/proc/sys/kernel/random/boot_id", "re");
-    uint64_t key = mix(UINT64_C(0xcbf29ce484222325), host, strlen(host));
-    if (stream) {
-        key = mix(key, boot, fread(boot, 1, sizeof boot, stream));
-        fclose(stream);
-    }
+    uint64_t key = mix(UINT64_C(0xcbf29ce484222325), geteuid());
+    for (; *host; host++)
+        key = mix(key, (unsigned char)*host);
+    FILE *boot = fopen("/proc/sys/kernel/random/boot_id", "re");
+    for (int letter = 0; boot && (letter = fgetc(boot)) != EOF;)
+        key = mix(key, (uint64_t)letter);
+    if (boot)
+        fclose(boot);
     for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
         struct stat status = {0};
         (void)stat(places[i], &status);
-        key = mix(key, (uint64_t[]){status.st_dev, status.st_ino, geteuid()}, 3 * sizeof key);
+        key = mix(mix(key, status.st_dev), status.st_ino);
     }
     return key;
 }

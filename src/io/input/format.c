@@ -115,7 +115,7 @@ bool format_open_root(file_set *files, int descriptor, node **root, io_error *er
         return io_fail(error, IO_FAILURE, "cannot be read: %s", strerror(errno));
     int version = 0;
     if (is_hdf5(descriptor, &version))
-        return hdf5_open_root(files, look_up(WRITERS, head), root, error) ||
+        return hdf5_open_root(files, descriptor, look_up(WRITERS, head), root, error) ||
                explain_version(version, error);
     if (!is_mat5(head))
         return io_fail(error, IO_BAD_USAGE, "%s", refusal(head, length));

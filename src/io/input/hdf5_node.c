@@ -168,6 +168,7 @@ static bool adopt(const hdf5_node *parent, hid_t object, bool is_linked, node **
     *self = (hdf5_node){.base = {.methods = &METHODS, .id = parent->base.id},
                         .object = object,
                         .files = parent->files,
+                        .plain = parent->plain,
                         .column_mark = parent->column_mark,
                         .open = hdf5_open_dataset};
     bool ok = (identify(self) || hdf5_fail_damaged(error)) &&
@@ -209,17 +210,32 @@ static hid_t follow_link(const hdf5_node *group, const char *name) {
     return object;
 }
 
-static bool open_child(node *group, const char *name, node **child, io_error *error) {
-    hdf5_node *parent = (hdf5_node *)group;
+static uint64_t address_of(const H5L_info_t *link) {
+    uint64_t address = 0;
+    memcpy(&address, &link->u, sizeof address); /* from HDF5 1.12 on, it starts a token */
+    return address;
+}
+
+static bool open_link(hdf5_node *parent, const char *name, bool may_be_plain, node **child,
+                      io_error *error) {
     H5L_info_t link;
     *child = NULL;
     if (H5Lget_info(parent->object, name, &link, H5P_DEFAULT) < 0)
         return H5Lexists(parent->object, name, H5P_DEFAULT) == 0 || hdf5_fail_damaged(error);
+    if (link.type == H5L_TYPE_HARD && may_be_plain &&
+        (*child = hdf5_plain_open(&parent->plain, address_of(&link), parent->column_mark)))
+        return true;
     if (link.type == H5L_TYPE_HARD)
         return hdf5_adopt(parent, H5Oopen(parent->object, name, H5P_DEFAULT), child, error);
     hid_t object = follow_link(parent, name);
     return object < 0 ? fail_broken_link(parent, name, &link, error)
                       : adopt(parent, object, true, child, error);
+}
+
+static bool open_child(node *group, const char *name, node **child, io_error *error) {
+    hdf5_node *parent = (hdf5_node *)group;
+    bool is_listing = !parent->files->is_complete;
+    return open_link(parent, name, is_listing && group->id.file == 0, child, error);
 }
 
 static bool open_element(node *list, int64_t index, node **element, io_error *error) {
@@ -237,7 +253,7 @@ static bool open_array(node *value, array **opened, io_error *error) {
 bool hdf5_open_member(hdf5_node *group, const char *name, array **opened, io_error *error) {
     node *member = NULL;
     *opened = NULL;
-    bool ok = open_child(&group->base, name, &member, error) &&
+    bool ok = open_link(group, name, false, &member, error) &&
               (!member || hdf5_open_dataset((hdf5_node *)member, opened, error));
     node_close(member);
     return ok;
@@ -286,7 +302,27 @@ bool hdf5_open_file(file_set *files, size_t index, const char *column_mark, node
     return ok;
 }
 
-bool hdf5_open_root(file_set *files, const char *column_mark, node **root, io_error *error) {
+static plain_file describe_file(hid_t root, int descriptor, int64_t size) {
+    hid_t file = H5Iget_file_id(root);
+    hid_t creation = H5Fget_create_plist(file);
+    size_t address_bytes = 0;
+    size_t length_bytes = 0;
+    hsize_t base = 0;
+    bool is_usual = H5Pget_sizes(creation, &address_bytes, &length_bytes) >= 0 &&
+                    address_bytes == 8 && length_bytes == 8 &&
+                    H5Pget_userblock(creation, &base) >= 0;
+    h5_close(creation);
+    h5_close(file);
+    return (plain_file){descriptor, base, is_usual ? (uint64_t)size : 0};
+}
+
+bool hdf5_open_root(file_set *files, int descriptor, const char *column_mark, node **root,
+                    io_error *error) {
     h5_start();
-    return hdf5_open_file(files, 0, column_mark, root, error);
+    if (!hdf5_open_file(files, 0, column_mark, root, error))
+        return false;
+    hdf5_node *self = (hdf5_node *)*root;
+    if (self && !files->is_complete)
+        self->plain = describe_file(self->object, descriptor, files->items[0].size);
+    return true;
 }

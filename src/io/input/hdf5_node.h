@@ -4,6 +4,7 @@
 
 #include "io/h5.h"
 #include "io/input/files.h"
+#include "io/input/hdf5_plain.h"
 #include "io/input/node.h"
 
 /* How a dataset is read as the source of a virtual one. */
@@ -22,6 +23,7 @@ struct hdf5_node {
     hid_t object;
     file_set *files;       /* base.id.file counts in these */
     const hdf5_view *view; /* NULL unless it is a source */
+    plain_file plain;      /* zeros unless it was reached from the input's root */
     bool has_attributes;
     bool is_empty;
     const char *content;     /* if set, what it holds in place of numbers */
@@ -30,8 +32,10 @@ struct hdf5_node {
     bool (*element)(hdf5_node *list, int64_t index, node **element, io_error *error);
 };
 
-/* Opens the first of the files. Files that links lead to are added as they are met. */
-bool hdf5_open_root(file_set *files, const char *column_mark, node **root, io_error *error);
+/* Opens the first of the files, which is also open as `descriptor`. Files that links lead to are
+ * added as they are met. */
+bool hdf5_open_root(file_set *files, int descriptor, const char *column_mark, node **root,
+                    io_error *error);
 
 /* Opens any of the files, unless a writer has it open. */
 bool hdf5_open_file(file_set *files, size_t index, const char *column_mark, node **root,
