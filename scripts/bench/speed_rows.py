@@ -119,11 +119,11 @@ def batch(bench: Bench) -> Iterator[Figure]:
 
 def grid(bench: Bench) -> Iterator[Figure]:
     """One large problem, a grid of two ranks against one thread of LAPACK."""
-    n = bench.size(2000)
-    source = bench.generate("well", n)
-    two, one = bench.least(bench.solve(source, "--mode", "grid", ranks=2), bench.solve(source))
-    work = f"n = {n}, a grid of two ranks against one thread"
-    yield Figure(work, one / two, at_least(1.2), against(two, one))
+    for family, n in (("well", bench.size(2000)), ("chain", bench.size(1000))):
+        source = bench.generate(family, n)
+        two, one = bench.least(bench.solve(source, "--mode", "grid", ranks=2), bench.solve(source))
+        work = f"n = {n}, `{family}`, a grid of two ranks against one thread"
+        yield Figure(work, one / two, at_least(1.5), against(two, one))
 
 
 def svd(bench: Bench) -> Iterator[Figure]:

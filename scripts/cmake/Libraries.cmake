@@ -22,6 +22,6 @@ endfunction()
 nspsd_add_library(nspsd nspsd_core LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS} m)
 
 if(NSPSD_MPI)
-  nspsd_add_library(nspsd_mpi nspsd_grid nspsd_scalapack m)
+  nspsd_add_library(nspsd_mpi nspsd_grid nspsd_scalapack LAPACK::LAPACK m)
   target_link_libraries(nspsd_mpi PUBLIC nspsd $<BUILD_INTERFACE:MPI::MPI_C>)
 endif()

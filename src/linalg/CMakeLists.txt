@@ -11,7 +11,9 @@ set_source_files_properties(${small_kernels} TARGET_DIRECTORY nspsd_core
   PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 if(NSPSD_MPI)
-  target_sources(nspsd_grid PRIVATE grid/backend.c grid/create.c grid/eigen.c grid/factor.c)
+  target_sources(nspsd_grid PRIVATE grid/backend.c grid/create.c grid/eigen.c grid/factor.c
+    grid/row.c grid/row_eigen_d.c grid/row_eigen_s.c)
+  target_compile_options(nspsd_grid PRIVATE -fopenmp-simd -ffp-contract=fast)
 endif()
 
 option(NSPSD_ELPA "Use ELPA beside ScaLAPACK, if it is found" ON)

@@ -6,7 +6,6 @@
 #include "linalg/matrix.h"
 
 typedef enum { LA_PLAIN, LA_ADJOINT } Op;
-typedef enum { LA_LEFT, LA_RIGHT } Side;
 typedef enum { LA_SUM, LA_MAX } Reduction;
 
 /* Up to this order single precision saves little. */
@@ -22,12 +21,13 @@ struct Backend {
     void (*add)(double alpha, Op op, Matrix a, double beta, Matrix b);
     /* C <- alpha op(A) op(B) + beta C */
     void (*multiply)(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c);
-    /* upper(C) <- alpha op(A) op(A)* + beta C */
+    /* upper(C) <- alpha op(A) op(A)* + beta C; as in cross_gram(), the rest of C is lost */
     void (*gram)(double alpha, Op op, Matrix a, double beta, Matrix c);
-    /* C <- A B, or B A, for the Hermitian matrix with A's upper triangle */
-    void (*hermitian_multiply)(Side side, Matrix a, Matrix b, Matrix c);
-    /* upper(A) <- that of A^-1, or LA_BROKE_DOWN if A is not positive definite; single precision */
-    Outcome (*invert_definite)(Matrix a);
+    /* C <- A B, for the Hermitian matrix with A's upper triangle */
+    void (*hermitian_multiply)(Matrix a, Matrix b, Matrix c);
+    /* A <- upper(A)^-1 in both triangles, for `count` whole matrices of one order; LA_BROKE_DOWN
+     * if one is not positive definite; single precision */
+    Outcome (*invert_definite)(const Matrix *a, int count);
     /* upper(C) <- alpha (A B* + B A*); single precision */
     void (*cross_gram)(double alpha, Matrix a, Matrix b, Matrix c);
     /* B <- B upper(R)^-1; double precision, as are the next three */

@@ -58,13 +58,13 @@ void la_gram(double alpha, Op op, Matrix a, double beta, Matrix c) {
         c.space->backend->gram(alpha, op, a, beta, c);
 }
 
-void la_hermitian_multiply(Side side, Matrix a, Matrix b, Matrix c) {
+void la_hermitian_multiply(Matrix a, Matrix b, Matrix c) {
     if (!idle(c))
-        c.space->backend->hermitian_multiply(side, a, b, c);
+        c.space->backend->hermitian_multiply(a, b, c);
 }
 
-bool la_invert_definite(Matrix a) {
-    return !idle(a) && a.space->backend->invert_definite(a) == LA_DONE;
+bool la_invert_definite(const Matrix *a, int count) {
+    return !idle(*a) && a->space->backend->invert_definite(a, count) == LA_DONE;
 }
 
 void la_cross_gram(double alpha, Matrix a, Matrix b, Matrix c) {

@@ -17,9 +17,9 @@ void la_copy(Matrix from, Matrix to);
 /* The next three also take single precision. */
 void la_multiply(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c);
 void la_gram(double alpha, Op op, Matrix a, double beta, Matrix c);
-void la_hermitian_multiply(Side side, Matrix a, Matrix b, Matrix c);
+void la_hermitian_multiply(Matrix a, Matrix b, Matrix c);
 /* These two take only single precision. */
-bool la_invert_definite(Matrix a);
+bool la_invert_definite(const Matrix *a, int count);
 void la_cross_gram(double alpha, Matrix a, Matrix b, Matrix c);
 
 /* New matrices: op(A), and op(A) op(B). */

@@ -65,7 +65,7 @@ LA_VECTORISED static void weigh(Matrix a, Matrix weights) {
  * changes by the Hermitian part of (H S + O (omega o O* H S)) S*. */
 void la_tangent_apply(const Tangent *t, const double *h, double *image) {
     la_unpack(1, h, t->h);
-    la_hermitian_multiply(LA_LEFT, t->h, t->side, t->left);
+    la_hermitian_multiply(t->h, t->side, t->left);
     la_multiply(1, LA_ADJOINT, t->others, LA_PLAIN, t->left, 0, t->right);
     weigh(t->right, t->omega);
     la_multiply(1, LA_PLAIN, t->others, LA_PLAIN, t->right, 1, t->left);

@@ -84,10 +84,8 @@ static bool try_to_form(Bands *bands, const Factor *factor, const double *square
             sum += squares[i];
         double lambda = sqrt(sum / (bands->starts[a + 1] - bands->starts[a]));
         la_single_raise_diagonal(bands->inverses[a], raise, fmax(lambda, LEAST_LAMBDA));
-        if (!la_invert_definite(bands->inverses[a]))
-            return false;
     }
-    return true;
+    return la_invert_definite(bands->inverses, bands->count);
 }
 
 void bands_renew(Bands *bands, const Factor *factor) {
@@ -101,6 +99,6 @@ void bands_renew(Bands *bands, const Factor *factor) {
 
 void bands_apply(const Bands *bands, Matrix from, Matrix to) {
     for (int a = 0; a < bands->count; a++)
-        la_hermitian_multiply(LA_RIGHT, bands->inverses[a], band_of(bands, from, a),
-                              band_of(bands, to, a));
+        la_multiply(1, LA_PLAIN, band_of(bands, from, a), LA_PLAIN, bands->inverses[a], 0,
+                    band_of(bands, to, a));
 }

@@ -106,11 +106,11 @@ void factor_gradient(const Factor *factor, Matrix gradient) {
     Matrix r = square(factor, factor->precise ? LA_DOUBLE : LA_SINGLE);
     la_unpack(factor->unit, factor->search->y, r);
     if (!factor->precise) {
-        la_hermitian_multiply(LA_LEFT, r, factor_narrow(factor), gradient);
+        la_hermitian_multiply(r, factor_narrow(factor), gradient);
         return;
     }
     Matrix wide = scratch(factor, factor->search->eigen.vectors, LA_DOUBLE, gradient.cols);
-    la_hermitian_multiply(LA_LEFT, r, factor->f, wide);
+    la_hermitian_multiply(r, factor->f, wide);
     la_narrow(wide, gradient);
 }
 

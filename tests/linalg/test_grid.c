@@ -1,10 +1,12 @@
-/* What only the grid's back end has: a second eigensolver, and PBLAS's buffers. */
+/* What only the grid's back end has: more eigensolvers, a row's own products, and PBLAS's buffers.
+ */
 #include <stdlib.h>
 #include <string.h>
 
 #include "../solver/rig.h"
 #include "linalg/eigen.h"
 #include "linalg/grid/grid.h"
+#include "linalg/singles.h"
 #include "nspsd/nspsd_mpi.h"
 #include "solver/solver.h"
 
@@ -94,6 +96,105 @@ static void a_trial_runs_each_eigensolver_once(void **state) {
     assert_int_not_equal(the_grid()->eigensolver, USE_FASTER);
 }
 
+static void any_order_and_block_are_decomposed(void **state) {
+    (void)state;
+    static const int cases[][3] = {{1, 6, 6}, {3, 33, 33}, {8, 65, 1}, {7, 97, 3}, {20, 130, 130}};
+    static const double scales[] = {1, 1e-150, 1e150};
+    for (int k = 0; k < 5; k++) {
+        rig_renew(cases[k][0]);
+        assert_decomposed(cases[k][1], false, scales[k % 3], cases[k][2]);
+    }
+}
+
+/* A as a view, `shift` rows and columns into a larger matrix. */
+static Matrix spread_shifted(Pool *pool, Dense a, int shift) {
+    Matrix whole = spread(pool, gaussian(a.rows + shift + 1, a.cols + shift + 2, a.is_complex));
+    Matrix view = la_view(whole, shift, shift, a.rows, a.cols);
+    la_copy(spread(pool, a), view);
+    return view;
+}
+
+static Matrix narrowed(Pool *pool, Matrix a) {
+    Matrix narrow = la_new(pool, a.type | LA_SINGLE, a.rows, a.cols);
+    la_narrow(a, narrow);
+    return narrow;
+}
+
+static Matrix widened(Pool *pool, Matrix a) {
+    Matrix wide = la_new(pool, a.type & LA_COMPLEX, a.rows, a.cols);
+    la_single_add(1, a, 0, wide);
+    return wide;
+}
+
+static void assert_near(Matrix a, Dense expected, double tolerance) {
+    assert_close(distance(gather(a), expected), 0, tolerance * norm(expected));
+}
+
+/* The buffer is so small that the inner dimension takes two panels. */
+static void products_take_any_views(void **state) {
+    (void)state;
+    enum { M = 41, N = 37, K = 101 };
+    rig_renew(4);
+    for (int k = 0; k < 16; k++) {
+        Pool pool = {.space = &rig_solver()->space};
+        Op op_a = k & 1 ? LA_ADJOINT : LA_PLAIN;
+        Op op_b = k & 2 ? LA_ADJOINT : LA_PLAIN;
+        bool is_complex = k & 4;
+        int shift = k & 8 ? 5 : 2;
+        the_grid()->buffer_bytes = is_complex ? 140000 : 70000;
+        Dense a = gaussian(M, K, is_complex);
+        Dense b = gaussian(K, N, is_complex);
+        Dense c = gaussian(M, N, is_complex);
+        Matrix left = spread_shifted(&pool, op_a ? adjoint(a) : a, 3);
+        Matrix right = spread_shifted(&pool, op_b ? adjoint(b) : b, shift);
+        Matrix result = spread_shifted(&pool, c, 2);
+        la_multiply(3, op_a, left, op_b, right, -2, result);
+        assert_near(result, sum(3, product(a, b), -2, c), 1e-13);
+        Matrix square = spread_shifted(&pool, gaussian(M, M, is_complex), shift);
+        la_full_gram(op_a, left, square);
+        assert_near(square, product(a, adjoint(a)), 1e-13);
+        la_release(&pool);
+    }
+}
+
+static void hermitian_operations_read_one_triangle(void **state) {
+    (void)state;
+    enum { N = 101, K = 37, COUNT = 4 };
+    rig_renew(4);
+    for (int k = 0; k < 4; k++) {
+        Pool pool = {.space = &rig_solver()->space};
+        bool is_complex = k & 1;
+        the_grid()->buffer_bytes = k < 2 ? (is_complex ? 180000 : 90000) : LOW_LIMIT;
+        Dense a = gaussian(N, K, is_complex);
+        Dense b = gaussian(N, K, is_complex);
+        Dense h = sum(1, product(a, adjoint(b)), 1, product(b, adjoint(a)));
+        Matrix cross = la_new(&pool, is_complex ? LA_SINGLE_COMPLEX : LA_SINGLE, N, N);
+        la_cross_gram(1, narrowed(&pool, spread(&pool, a)), narrowed(&pool, spread(&pool, b)),
+                      cross);
+        Matrix upper = widened(&pool, cross);
+        la_keep_upper(upper, 1);
+        Matrix image = spread(&pool, a);
+        la_hermitian_multiply(upper, spread_shifted(&pool, b, 3), image);
+        assert_near(image, product(h, b), 1e-5);
+        Matrix inverses[COUNT];
+        for (int i = 0; i < COUNT; i++) {
+            Matrix definite = la_clone(&pool, LA_PLAIN, upper);
+            la_add_diagonal(definite, 1000 * (i + 1), NULL);
+            inverses[i] = narrowed(&pool, definite);
+        }
+        assert_true(la_invert_definite(inverses, COUNT));
+        for (int i = 0; i < COUNT; i++) {
+            Matrix definite = spread(&pool, sum(1, h, 1000 * (i + 1), identity(N)));
+            assert_near(
+                la_product(&pool, LA_PLAIN, widened(&pool, inverses[i]), LA_PLAIN, definite),
+                identity(N), 1e-5);
+        }
+        inverses[1] = cross;
+        assert_false(la_invert_definite(inverses, COUNT));
+        la_release(&pool);
+    }
+}
+
 static void lower_the_limit(void) {
     rig_renew(8);
     the_grid()->buffer_bytes = LOW_LIMIT;
@@ -180,6 +281,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         RIG_TEST(elpa_decomposes_what_it_is_given),
         RIG_TEST(a_trial_runs_each_eigensolver_once),
+        RIG_TEST(any_order_and_block_are_decomposed),
+        RIG_TEST(products_take_any_views),
+        RIG_TEST(hermitian_operations_read_one_triangle),
         RIG_TEST(long_sums_keep_within_the_limit),
         RIG_TEST(a_long_adjoint_is_exported_in_strips),
         RIG_TEST(long_products_keep_within_the_limit),

@@ -16,7 +16,8 @@ foreach(source test_examples.c test_inputs.c test_lbfgs.c test_models.c test_pap
     RANKS 2 3 4)
 endforeach()
 
-nspsd_add_test(grid SOURCES ../linalg/test_grid.c LIBRARIES rig_grid nspsd_core nspsd_grid RANKS 2 4)
+nspsd_add_test(grid SOURCES ../linalg/test_grid.c LIBRARIES rig_grid nspsd_core nspsd_grid
+  RANKS 2 3 4)
 nspsd_add_test(small_eigen SOURCES ../linalg/test_small_eigen.c LIBRARIES rig nspsd_core)
 nspsd_add_test(min_norm SOURCES test_min_norm.c LIBRARIES rig nspsd_core)
 nspsd_add_test(iterations SOURCES test_iterations.c LIBRARIES rig nspsd_core)

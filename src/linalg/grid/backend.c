@@ -6,12 +6,9 @@
 #include <limits.h>
 #include <math.h>
 
-#include "linalg/grid/grid.h"
+#include "linalg/grid/row.h"
 
-enum {
-    BUFFER_BYTES = 8 << 20,
-    PANEL_WIDTH = 128 /* what the program's pilaenv() answers; PBLAS's own says 32 */
-};
+enum { PANEL_WIDTH = 128 }; /* what the program's pilaenv() answers; PBLAS's own says 32 */
 
 static MPI_Comm comm_of(const Space *space) {
     return ((const Grid *)space->state)->comm;
@@ -34,8 +31,7 @@ void grid_broadcast(const Space *space, double *values, int count) {
 
 static double buffer_entries(Matrix a) {
     const Grid *grid = a.space->state;
-    size_t bytes = grid->buffer_bytes > 0 ? grid->buffer_bytes : BUFFER_BYTES;
-    return (double)bytes / (double)la_entry_bytes(a.type);
+    return (double)grid->buffer_bytes / (double)la_entry_bytes(a.type);
 }
 
 /* PBLAS may lay a dimension along either axis of the grid. */
@@ -74,6 +70,7 @@ static Operand piece_of(Op op, Matrix a, Range rows, Range cols) {
 }
 
 void grid_add(double alpha, Op op, Matrix a, double beta, Matrix b) {
+    static Pgeadd *const geadd[] = {pdgeadd_, pzgeadd_, psgeadd_, pcgeadd_};
     BlasScalar factor = la_blas_scalar(b.type, alpha);
     BlasScalar kept = la_blas_scalar(b.type, beta);
     double entries = buffer_entries(b);
@@ -86,14 +83,15 @@ void grid_add(double alpha, Op op, Matrix a, double beta, Matrix b) {
             Range cols = range_from(j, length, b.cols);
             Operand from = piece_of(op, a, rows, cols);
             Operand to = piece_of(LA_PLAIN, b, rows, cols);
-            (b.type == LA_COMPLEX ? pzgeadd_ : pdgeadd_)(la_blas_op(b.type, op), &rows.count,
-                                                         &cols.count, &factor, OPERAND(from), &kept,
-                                                         OPERAND(to));
+            geadd[b.type](la_blas_op(b.type, op), &rows.count, &cols.count, &factor, OPERAND(from),
+                          &kept, OPERAND(to));
         }
 }
 
 static void multiply(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta, Matrix c) {
     static Pgemm *const gemm[] = {pdgemm_, pzgemm_, psgemm_, pcgemm_};
+    if (row_multiply(&(Product){alpha, beta, op_a, op_b, a, b, c, ROW_GENERAL}))
+        return;
     BlasScalar factor = la_blas_scalar(c.type, alpha);
     int depth = op_a == LA_PLAIN ? a.cols : a.rows;
     int most = panel_length(c);
@@ -116,6 +114,9 @@ static void multiply(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double 
 /* C is square, so only the inner dimension can be long. The remaining products are square too. */
 static void gram(double alpha, Op op, Matrix a, double beta, Matrix c) {
     static Pherk *const herk[] = {pdsyrk_, pzherk_, pssyrk_, pcherk_};
+    Op other = op == LA_PLAIN ? LA_ADJOINT : LA_PLAIN;
+    if (row_multiply(&(Product){alpha, beta, op, other, a, a, c, ROW_GRAM}))
+        return;
     BlasScalar factor = la_blas_scalar(c.type, alpha);
     Operand result = grid_operand(c);
     int depth = op == LA_PLAIN ? a.cols : a.rows;
@@ -140,13 +141,15 @@ static void call_paired(Ppaired *routine, const char *flags, double alpha, Matri
             OPERAND(result));
 }
 
-static void hermitian_multiply(Side side, Matrix a, Matrix b, Matrix c) {
+static void hermitian_multiply(Matrix a, Matrix b, Matrix c) {
     static Ppaired *const hemm[] = {pdsymm_, pzhemm_, pssymm_, pchemm_};
-    call_paired(hemm[c.type], side == LA_LEFT ? "LU" : "RU", 1, a, b, c);
+    if (!row_multiply(&(Product){1, 0, LA_PLAIN, LA_PLAIN, a, b, c, ROW_HERMITIAN}))
+        call_paired(hemm[c.type], "LU", 1, a, b, c);
 }
 
 static void cross_gram(double alpha, Matrix a, Matrix b, Matrix c) {
-    call_paired(c.type & LA_COMPLEX ? pcher2k_ : pssyr2k_, "UN", alpha, a, b, c);
+    if (!row_multiply(&(Product){alpha, 0, LA_PLAIN, LA_ADJOINT, a, b, c, ROW_CROSS_GRAM}))
+        call_paired(c.type & LA_COMPLEX ? pcher2k_ : pssyr2k_, "UN", alpha, a, b, c);
 }
 
 static void divide(Matrix b, Matrix r) {

@@ -3,6 +3,7 @@
 
 #include "linalg/grid/grid.h"
 
+enum { BUFFER_BYTES = 8 << 20 };
 enum { CONTEXT_HANDLE = 10 }; /* asks Cblacs_get() for a handle to a context's communicator */
 
 void grid_destroy(Space *space) {
@@ -16,6 +17,7 @@ void grid_destroy(Space *space) {
     Cblacs_gridexit(grid->context);
     Cfree_blacs_system_handle(grid->handle);
     MPI_Comm_free(&grid->comm);
+    free(grid->buffer);
     free(grid);
 }
 
@@ -27,5 +29,11 @@ Space grid_open(Grid *state, MPI_Comm comm, const nspsd_grid *grid) {
     Cblacs_gridinfo(state->context, &space.rows.count, &space.cols.count, &space.rows.position,
                     &space.cols.position);
     state->eigensolver = grid_choose_eigensolver(&space);
+    state->buffer_bytes = BUFFER_BYTES;
+    state->buffer = grid->rows == 1 ? malloc(BUFFER_BYTES) : NULL;
+    if (grid_agree(&space, state->buffer ? LA_DONE : LA_NO_MEMORY) != LA_DONE) {
+        free(state->buffer);
+        state->buffer = NULL;
+    }
     return space;
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "linalg/grid/grid.h"
+#include "linalg/grid/row.h"
 #include "nspsd/nspsd_mpi.h"
 
 typedef struct {
@@ -20,7 +20,8 @@ static Counts counts_for(const Space *space, Scalar type, int n) {
     size_t integers = 8 * ((size_t)n + space->cols.count) + 8;
     if (type & LA_COMPLEX)
         return (Counts){panels, 3 * rows * cols + panels, integers};
-    return (Counts){2 * rows * cols + panels, 0, integers};
+    size_t ours = row_suits(space, n) ? ROW_EIGEN_VECTORS * (size_t)n : 0;
+    return (Counts){(2 * rows * cols > ours ? 2 * rows * cols : ours) + panels, 0, integers};
 }
 
 size_t grid_eigen_bytes(Space *space, Scalar type, int n) {
@@ -46,6 +47,9 @@ static int scalapack_eigen(Matrix a, double *values, Matrix z, void *work) {
         (single ? pcheevd_ : pzheevd_)("V", "U", &a.rows, OPERAND(input), values, OPERAND(vectors),
                                        work, &scalars, real_work, &reals, integer_work, &integers,
                                        &info, 1, 1);
+    else if (row_suits(a.space, a.rows))
+        info = (single ? row_eigen_s : row_eigen_d)(a, values, z, work, scalars, integer_work,
+                                                    integers);
     else
         (single ? pssyevd_ : pdsyevd_)("V", "U", &a.rows, OPERAND(input), values, OPERAND(vectors),
                                        work, &scalars, integer_work, &integers, &info, 1, 1);

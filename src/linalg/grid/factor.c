@@ -1,8 +1,9 @@
 /* Cholesky, QR and SVD on ScaLAPACK. Ranks agree on each outcome before the next call. */
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "linalg/grid/grid.h"
+#include "linalg/grid/row.h"
 
 static Outcome agreed_info(const Space *space, int info) {
     return grid_agree(space, info == 0 ? LA_DONE : LA_BROKE_DOWN);
@@ -29,14 +30,45 @@ Outcome grid_cholesky(Matrix a) {
     return agreed_info(a.space, info);
 }
 
-Outcome grid_invert_definite(Matrix a) {
+/* Fills the lower triangle of a whole matrix from the upper. */
+static Outcome mirror(Matrix a) {
+    const Space *space = a.space;
+    size_t entry = la_entry_bytes(a.type);
+    size_t rows = (size_t)la_local_count(a.rows, space->block, space->rows);
+    int cols = (int)la_local_count(a.cols, space->block, space->cols);
+    char *work = NULL;
+    Outcome outcome = allocate_work(a, (size_t)a.ld * cols, 1, &work);
+    if (outcome == LA_DONE && work) {
+        Matrix adjoint = a;
+        adjoint.data = work;
+        grid_add(1, LA_ADJOINT, a, 0, adjoint);
+        for (int j = 0; j < cols; j++) {
+            int index = la_global_index(j, space->block, space->cols);
+            size_t upper = (size_t)la_local_count(index + 1, space->block, space->rows);
+            size_t offset = ((size_t)j * a.ld + upper) * entry;
+            memcpy((char *)a.data + offset, work + offset, (rows - upper) * entry);
+        }
+    }
+    free(work);
+    return outcome;
+}
+
+static Outcome invert_definite(Matrix a) {
     Operand operand = grid_operand(a);
     int info = 0;
     (a.type & LA_COMPLEX ? pcpotrf_ : pspotrf_)("U", &a.rows, OPERAND(operand), &info, 1);
     if (agreed_info(a.space, info) != LA_DONE)
         return LA_BROKE_DOWN;
     (a.type & LA_COMPLEX ? pcpotri_ : pspotri_)("U", &a.rows, OPERAND(operand), &info, 1);
-    return agreed_info(a.space, info);
+    return agreed_info(a.space, info) == LA_DONE ? mirror(a) : LA_BROKE_DOWN;
+}
+
+Outcome grid_invert_definite(const Matrix *a, int count) {
+    Outcome outcome = LA_DONE;
+    if (!row_invert_definite(a, count, &outcome))
+        for (int i = 0; i < count && outcome == LA_DONE; i++)
+            outcome = invert_definite(a[i]);
+    return outcome;
 }
 
 Outcome grid_qr(Matrix a, const Matrix *r, bool form_q) {

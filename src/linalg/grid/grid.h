@@ -21,7 +21,8 @@ typedef struct {
     void *elpa; /* its handle, for matrices of elpa_order */
     int elpa_order;
     int64_t elpa_solves; /* how many matrices it has decomposed */
-    size_t buffer_bytes; /* what a PBLAS call may allocate at once; 0 for the usual limit */
+    size_t buffer_bytes; /* what a PBLAS call may allocate at once */
+    char *buffer;        /* as many bytes for row.c, on all ranks or on none */
 } Grid;
 
 /* A view as ScaLAPACK takes it. */
@@ -60,7 +61,7 @@ Outcome grid_agree(const Space *space, Outcome outcome);
 void grid_broadcast(const Space *space, double *values, int count);
 
 Outcome grid_cholesky(Matrix a);
-Outcome grid_invert_definite(Matrix a);
+Outcome grid_invert_definite(const Matrix *a, int count);
 Outcome grid_qr(Matrix a, const Matrix *r, bool form_q);
 Outcome grid_svd(Matrix a, Matrix u, double *sigma, Matrix vh);
 size_t grid_eigen_bytes(Space *space, Scalar type, int n);

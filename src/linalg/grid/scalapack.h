@@ -18,7 +18,7 @@ void Cblacs_gridexit(int context);
 
 typedef void Pgeadd(Flag, Int m, Int n, const void *alpha, const void *a, Int, Int, Int,
                     const void *beta, void *c, Int, Int, Int);
-Pgeadd pdgeadd_, pzgeadd_;
+Pgeadd pdgeadd_, pzgeadd_, psgeadd_, pcgeadd_;
 
 typedef void Pgemm(Flag, Flag, Int m, Int n, Int k, const void *alpha, const void *a, Int, Int, Int,
                    const void *b, Int, Int, Int, const void *beta, void *c, Int, Int, Int);
@@ -56,6 +56,10 @@ void pzgesvd_(Flag, Flag, Int m, Int n, void *a, Int, Int, Int, double *s, void 
 typedef void Psyevd(Flag, Flag, Int n, void *a, Int, Int, Int, void *w, void *z, Int, Int, Int,
                     void *work, Int lwork, int *iwork, Int liwork, int *info, size_t, size_t);
 Psyevd pdsyevd_, pssyevd_;
+
+typedef void Pstedc(Flag, Int n, void *d, void *e, void *z, Int, Int, Int, void *work, Int lwork,
+                    int *iwork, Int liwork, int *info, size_t);
+Pstedc pdstedc_, psstedc_;
 
 typedef void Pheevd(Flag, Flag, Int n, void *a, Int, Int, Int, void *w, void *z, Int, Int, Int,
                     void *work, Int lwork, void *rwork, Int lrwork, int *iwork, Int liwork,

@@ -77,9 +77,9 @@ static void call_paired(Paired *routine, const char *flags, double alpha, Matrix
             &b.ld, &zero, local_start(c), &c.ld, 1, 1);
 }
 
-static void hermitian_multiply(Side side, Matrix a, Matrix b, Matrix c) {
+static void hermitian_multiply(Matrix a, Matrix b, Matrix c) {
     static Paired *const hemm[] = {dsymm_, zhemm_, ssymm_, chemm_};
-    call_paired(hemm[c.type], side == LA_LEFT ? "LU" : "RU", 1, a, b, c);
+    call_paired(hemm[c.type], "LU", 1, a, b, c);
 }
 
 static void cross_gram(double alpha, Matrix a, Matrix b, Matrix c) {

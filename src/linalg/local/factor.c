@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "linalg/local/lapack.h"
+#include "linalg/local/hermitian.h"
 #include "linalg/local/local.h"
 
 enum { QR_BLOCK = 32 };
@@ -18,11 +18,10 @@ Outcome local_cholesky(Matrix a) {
     return outcome_of(info);
 }
 
-Outcome local_invert_definite(Matrix a) {
+Outcome local_invert_definite(const Matrix *a, int count) {
     int info = 0;
-    (a.type & LA_COMPLEX ? cpotrf_ : spotrf_)("U", &a.rows, local_start(a), &a.ld, &info, 1);
-    if (info == 0)
-        (a.type & LA_COMPLEX ? cpotri_ : spotri_)("U", &a.rows, local_start(a), &a.ld, &info, 1);
+    for (int i = 0; i < count && info == 0; i++)
+        info = local_invert(a[i].type, a[i].rows, a[i].data, a[i].ld);
     return outcome_of(info);
 }
 

@@ -24,6 +24,22 @@ typedef void Trsm(Flag, Flag, Flag, Flag, Int m, Int n, const void *alpha, const
                   void *b, Int ldb, size_t, size_t, size_t, size_t);
 Trsm dtrsm_, ztrsm_, strsm_, ctrsm_;
 
+typedef void Gemv(Flag, Int m, Int n, const void *alpha, const void *a, Int lda, const void *x, Int,
+                  const void *beta, void *y, Int, size_t);
+Gemv dgemv_, sgemv_;
+
+typedef void Larfg(Int n, void *alpha, void *x, Int, void *tau);
+Larfg dlarfg_, slarfg_;
+
+typedef void Larft(Flag, Flag, Int n, Int k, void *v, Int ldv, const void *tau, void *t, Int ldt,
+                   size_t, size_t);
+Larft dlarft_, slarft_;
+
+typedef void Larfb(Flag, Flag, Flag, Flag, Int m, Int n, Int k, const void *v, Int ldv,
+                   const void *t, Int ldt, void *c, Int ldc, void *work, Int ldwork, size_t, size_t,
+                   size_t, size_t);
+Larfb dlarfb_, slarfb_;
+
 typedef void Potrf(Flag, Int n, void *a, Int lda, int *info, size_t);
 Potrf dpotrf_, zpotrf_, spotrf_, cpotrf_, spotri_, cpotri_;
 

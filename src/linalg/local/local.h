@@ -15,7 +15,7 @@ void local_add_transposed(double alpha, const double *a, size_t a_stride, double
 bool local_small_multiply(double alpha, Op op_a, Matrix a, Op op_b, Matrix b, double beta,
                           Matrix c);
 Outcome local_cholesky(Matrix a);
-Outcome local_invert_definite(Matrix a);
+Outcome local_invert_definite(const Matrix *a, int count);
 Outcome local_qr(Matrix a, const Matrix *r, bool form_q);
 Outcome local_svd(Matrix a, Matrix u, double *sigma, Matrix vh);
 bool local_is_serial_openblas(int n); /* OpenBLAS, with no second thread to gain from at order n */

@@ -1,0 +1,181 @@
+/* The real symmetric eigenproblem on a grid of one row: Householder's reduction in panels that
+ * every rank holds, ScaLAPACK's divide and conquer, and the reflectors again on each rank's own
+ * columns.
+ *
+ * Compiled once for each precision. The including file defines Real, MPI_REAL_TYPE, and NAMED(),
+ * which gives a name LAPACK's prefix, as PNAMED() does ScaLAPACK's. */
+#include <string.h>
+
+#include "linalg/grid/row.h"
+#include "linalg/local/lapack.h"
+#include "linalg/simd.h"
+
+enum { PANEL = 32, BACK_PANEL = 64, TOGETHER = 4 };
+static const int ONE = 1;
+
+typedef struct {
+    Matrix a; /* column i becomes reflector i, which acts on the first i rows */
+    Real *d, *e, *tau;
+    Real *pairs; /* the panel's reflectors v, each followed by its w: A has lost v w' + w v' */
+    Real *swapped, *picked;
+    int ld, count; /* the rows of `pairs`, and its columns so far */
+} Work;
+
+static void sum_over_ranks(Matrix a, Real *values, int count) {
+    const Grid *grid = a.space->state;
+    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_REAL_TYPE, MPI_SUM, grid->comm);
+}
+
+/* NULL on the ranks that do not hold it. */
+static Real *column_of(Matrix a, int col) {
+    int j = row_held(a, col);
+    return row_held(a, col + 1) > j ? (Real *)a.data + (size_t)j * a.ld : NULL;
+}
+
+/* y <- y + this rank's share of A v, on the leading block of that order, in one pass over A. */
+LA_FUSED static void add_product(Matrix a, int order, const Real *restrict v, Real *restrict y) {
+    int held = row_held(a, order);
+    for (int j = 0; j < held; j += TOGETHER) {
+        int count = la_min(TOGETHER, held - j);
+        const Real *x = (const Real *)a.data + (size_t)j * a.ld;
+        size_t ld = (size_t)a.ld;
+        int index[TOGETHER] = {0};
+        Real factor[TOGETHER] = {0};
+        for (int k = 0; k < count; k++) {
+            index[k] = row_index(a, j + k);
+            factor[k] = v[index[k]];
+        }
+        int shared = count == TOGETHER ? index[0] : 0;
+        Real s0 = 0;
+        Real s1 = 0;
+        Real s2 = 0;
+        Real s3 = 0;
+#pragma omp simd reduction(+ : s0, s1, s2, s3)
+        for (int i = 0; i < shared; i++) {
+            Real x0 = x[i];
+            Real x1 = x[ld + i];
+            Real x2 = x[2 * ld + i];
+            Real x3 = x[3 * ld + i];
+            s0 += x0 * v[i];
+            s1 += x1 * v[i];
+            s2 += x2 * v[i];
+            s3 += x3 * v[i];
+            y[i] = y[i] + x0 * factor[0] + x1 * factor[1] + x2 * factor[2] + x3 * factor[3];
+        }
+        Real sums[TOGETHER] = {s0, s1, s2, s3};
+        for (int k = 0; k < count; k++, x += ld) {
+            for (int i = shared; i < index[k]; i++) {
+                sums[k] += x[i] * v[i];
+                y[i] += x[i] * factor[k];
+            }
+            y[index[k]] += sums[k] + x[index[k]] * factor[k];
+        }
+    }
+}
+
+/* y <- y - this rank's share of (V W' + W V') x, on `rows` rows. NULL is the last unit vector. */
+static void subtract_pairs(const Work *r, int rows, const Real *x, Real *y) {
+    static const Real plus = 1;
+    static const Real minus = -1;
+    static const Real zero = 0;
+    Axis axis = r->a.space->cols;
+    int first = r->count / 2 * axis.position / axis.count * 2;
+    int count = r->count / 2 * (axis.position + 1) / axis.count * 2 - first;
+    const Real *pairs = r->pairs + (size_t)first * r->ld;
+    Real dots[2 * PANEL] = {0};
+    Real factors[2 * PANEL] = {0};
+    if (x)
+        NAMED(gemv_)("T", &rows, &count, &plus, pairs, &r->ld, x, &ONE, &zero, dots, &ONE, 1);
+    for (int k = 0; k < count; k++)
+        factors[k ^ 1] = x ? dots[k] : pairs[(size_t)k * r->ld + rows - 1];
+    NAMED(gemv_)("N", &rows, &count, &minus, pairs, &r->ld, factors, &ONE, &plus, y, &ONE, 1);
+}
+
+/* The column comes from a sum over the ranks, so that all reflect the same one, even if it is
+ * nothing but rounding. */
+static void reflect_column(Work *r, int i) {
+    Real *v = r->pairs + (size_t)r->count * r->ld;
+    Real *w = v + r->ld;
+    Real *own = column_of(r->a, i);
+    memset(v, 0, 2 * sizeof *v * r->ld);
+    if (own)
+        memcpy(v, own, (i + 1) * sizeof *v);
+    subtract_pairs(r, i + 1, NULL, v);
+    sum_over_ranks(r->a, v, i + 1);
+    r->d[i] = v[i];
+    if (i == 0)
+        return;
+    NAMED(larfg_)(&i, &v[i - 1], v, &ONE, &r->tau[i]);
+    r->e[i - 1] = v[i - 1];
+    v[i - 1] = 1;
+    if (own)
+        memcpy(own, v, i * sizeof *v);
+    add_product(r->a, i, v, w);
+    subtract_pairs(r, i, v, w);
+    sum_over_ranks(r->a, w, i);
+    Real tau = r->tau[i];
+    Real dot = 0;
+#pragma omp simd reduction(+ : dot)
+    for (int k = 0; k < i; k++)
+        dot += w[k] * v[k];
+    for (int k = 0; k < i; k++)
+        w[k] = tau * (w[k] - tau * dot / 2 * v[k]);
+    r->count += 2;
+}
+
+static void tridiagonalise(Work *r) {
+    for (int end = r->a.rows; end > 0; end -= PANEL) {
+        Matrix rest = r->a;
+        rest.rows = rest.cols = la_max(end - PANEL, 0);
+        r->ld = end;
+        r->count = 0;
+        for (int i = end - 1; i >= rest.rows; i--)
+            reflect_column(r, i);
+        for (size_t k = 0; k < (size_t)r->count; k++)
+            memcpy(r->swapped + (k ^ 1) * end, r->pairs + k * end, end * sizeof(Real));
+        Panel right = {(char *)r->swapped, end, LA_ADJOINT};
+        row_update_upper(-1, (Panel){(char *)r->pairs, end, LA_PLAIN},
+                         row_pick(right, r->count, rest, r->picked), r->count, 1, rest);
+    }
+}
+
+static void transform_back(const Work *r, Matrix z) {
+    int held = row_held(z, z.cols);
+    for (int first = 1; first < z.rows; first += BACK_PANEL) {
+        Matrix v = r->a;
+        v.col0 = first;
+        v.cols = la_min(BACK_PANEL, z.rows - first);
+        v.rows = first + v.cols - 1;
+        row_gather(v, LA_PLAIN, r->pairs);
+        Real t[BACK_PANEL * BACK_PANEL];
+        NAMED(larft_)
+        ("B", "C", &v.rows, &v.cols, r->pairs, &v.rows, r->tau + first, t, &v.cols, 1, 1);
+        NAMED(larfb_)
+        ("L", "N", "B", "C", &v.rows, &held, &v.cols, r->pairs, &v.rows, t, &v.cols, z.data, &z.ld,
+         r->picked, &held, 1, 1, 1, 1);
+    }
+}
+
+static int decompose(Matrix a, void *values, Matrix z, void *work, int scalars, int *integer_work,
+                     int integers) {
+    size_t n = (size_t)a.rows;
+    const Grid *grid = a.space->state;
+    Work r = {.a = a, .d = values, .e = work};
+    r.tau = r.e + n;
+    r.pairs = r.tau + n;
+    r.swapped = r.pairs + n * 2 * PANEL;
+    r.picked = r.swapped + n * 2 * PANEL;
+    tridiagonalise(&r);
+    MPI_Bcast(r.e, a.rows - 1, MPI_REAL_TYPE, 0, grid->comm); /* ranks must deflate alike */
+    memset(z.data, 0, (size_t)row_held(z, z.cols) * z.ld * sizeof(Real));
+    for (int j = 0; j < row_held(z, z.cols); j++)
+        ((Real *)z.data)[(size_t)j * z.ld + row_index(z, j)] = 1;
+    Operand vectors = grid_operand(z);
+    int info = 0;
+    scalars -= 2 * a.rows;
+    PNAMED(stedc_)
+    ("I", &a.rows, r.d, r.e, OPERAND(vectors), r.pairs, &scalars, integer_work, &integers, &info,
+     1);
+    transform_back(&r, z);
+    return info;
+}
