@@ -19,6 +19,7 @@ os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "M
 import figures
 import manual
 import peer_rows
+import scale_rows
 import speed_rows
 import unit_rows
 from figures import Figure
@@ -42,6 +43,8 @@ ROWS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
         speed_rows.tiny,
         speed_rows.auto,
         speed_rows.batch,
+        scale_rows.busiest,
+        scale_rows.groups,
         speed_rows.grid,
         speed_rows.svd,
         speed_rows.published,

@@ -1,12 +1,16 @@
 """Timing the program, and the LAPACK call that is the benchmarks' unit."""
 
 import ctypes
+import json
 import os
 import re
 import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Container, Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -79,6 +83,14 @@ class Build:
         start = time.perf_counter()
         output_of(command, environment, codes)
         return time.perf_counter() - start
+
+    def usage(self, *args: object, ranks: int | None) -> list[dict[str, Any]]:
+        """Runs the program, and gives each rank's "peak" in bytes and "cpu" in seconds."""
+        with tempfile.TemporaryDirectory() as folder:
+            parent = (sys.executable, "-I", "-S", Path(__file__).with_name("usage.py"), folder)
+            output_of([*self.launcher(ranks), *parent, self.program, *args])
+            files = [Path(folder, f"{rank}.json") for rank in range(ranks or 1)]
+            return [json.loads(file.read_text()) for file in files]
 
     def dsyevd_seconds(self, n: int, rng: np.random.Generator) -> float:
         """One dsyevd with vectors, on a random symmetric matrix, without its allocations."""

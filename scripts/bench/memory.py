@@ -6,7 +6,6 @@ $TMPDIR.
 """
 
 import argparse
-import json
 import os
 import re
 import secrets
@@ -87,13 +86,9 @@ class Bench:
             file["d"], file["w"] = (rng.uniform(1, 2, size) for size in file["X"].shape)
 
     def measure(self, words: tuple[object, ...], ranks: int, predicted: int) -> Usage:
-        launcher = self.build.launcher(ranks if ranks > 1 else None)
-        with tempfile.TemporaryDirectory() as folder:
-            parent = (sys.executable, "-I", "-S", Path(__file__).with_name("usage.py"), folder)
-            start = time.perf_counter()
-            output_of([*launcher, *parent, self.build.program, *words])
-            seconds = time.perf_counter() - start
-            used = [json.loads(Path(folder, f"{rank}.json").read_text()) for rank in range(ranks)]
+        start = time.perf_counter()
+        used = self.build.usage(*words, ranks=ranks if ranks > 1 else None)
+        seconds = time.perf_counter() - start
         peaks, cpu_seconds = [rank["peak"] for rank in used], sum(rank["cpu"] for rank in used)
         return Usage(peaks, predicted, seconds, cpu_seconds)
 

@@ -56,13 +56,15 @@ class Solve:
         self.result.unlink(missing_ok=True)
         # Otherwise this run would pay for writing back the files of the last.
         os.sync()
-        command = ("solve", self.source, "-o", self.result, *self.options)
-        seconds = self.build.run(*command, ranks=self.ranks, cores=self.cores)
+        seconds = self.run("solve", self.source, "-o", self.result, *self.options)
         digest = answer_digest(self.result)
         if digest not in self.verified:
             self.verify()
             self.verified.add(digest)
         return seconds
+
+    def run(self, *command: object) -> float:
+        return self.build.run(*command, ranks=self.ranks, cores=self.cores)
 
     def verify(self) -> None:
         two_cores = self.build.mpi and len(os.sched_getaffinity(0)) > 1

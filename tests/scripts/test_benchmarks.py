@@ -35,6 +35,13 @@ def test_the_automatic_ridge_is_timed_against_a_fixed_one(bench):
     assert len(ratios) == 2 and min(ratios) > 0
 
 
+@pytest.mark.mpi
+def test_the_rows_on_scale(bench, build):
+    *caps, groups = bench("--shrink=300", "--baseline", build.folder, "busiest", "groups")
+    assert [1 <= float(row[1].rstrip("×")) <= 3 for row in caps] == 3 * [True]
+    assert groups[0].startswith("100 groups") and groups[1].endswith("×")
+
+
 def test_the_manual_takes_only_the_rows_that_were_measured(bench, build, tmp_path):
     page = tmp_path / "performance.md"
     shutil.copy(ROOT / "docs/performance.md", page)
