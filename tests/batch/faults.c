@@ -1,10 +1,13 @@
 /* Makes calls fail in the process that preloads it.
  *
- * FAULT names the calls: memory, lapack, read or write. They fail from number FAULT_FROM on.
- * With FAULT=stall, the calls of "lapack" wait instead, until a file named "go" exists.
+ * FAULT names the calls: memory, lapack, read or write. They fail from number FAULT_FROM on,
+ * counted from when "out.h5.partial" exists, so that finding the problems is left out.
+ * With FAULT=stall, the calls of "lapack" make a file named "stalled" instead, and wait until one
+ * named "go" exists.
  * Only nspsd's own calls count, as MPI and HDF5 do not survive a lack of memory. */
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -29,7 +32,7 @@ static bool fails(const char *kind, const void *caller, int cause) {
     const char *wanted = getenv("FAULT");
     const char *from = getenv("FAULT_FROM");
     if (!wanted || !from || strcmp(wanted, kind) != 0 || !is_ours(caller) ||
-        ++calls < strtol(from, NULL, 10))
+        access("out.h5.partial", F_OK) != 0 || ++calls < strtol(from, NULL, 10))
         return false;
     errno = cause;
     return true;
@@ -55,7 +58,10 @@ ssize_t pwrite(int descriptor, const void *data, size_t size, off_t offset) {
 }
 
 static void stall_if(bool wanted) {
-    while (wanted && access("go", F_OK) != 0)
+    if (!wanted)
+        return;
+    close(creat("stalled", 0666));
+    while (access("go", F_OK) != 0)
         usleep(10000);
 }
 

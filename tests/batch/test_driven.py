@@ -79,7 +79,7 @@ def test_every_layout(nspsd, tmp_path, rng, ranks, spread, side, order):
     [
         (None, ["--side", "right"], "streamed"),
         (2, [], "dealt"),
-        (2, ["--grid", "2x1", "--block-size", "4"], "streamed"),
+        (2, ["--grid", "2x1", "--block-size", "4", "--io", "master"], "streamed"),
     ],
 )
 def test_streams(nspsd, tmp_path, rng, ranks, flags, route):

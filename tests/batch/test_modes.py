@@ -10,12 +10,14 @@ from support.files import randn, read_dataset, read_summary, write_problems
 from support.judge import assert_all_optimal, assert_optimal, residual
 
 SPREADS = [
-    (None, []),
-    (3, ["--mode", "batch"]),
-    (2, ["--mode", "grid", "--grid", "2x1", "--block-size", "4"]),
-    (3, ["--mode", "grid", "--block-size", "5"]),
-    (4, ["--mode", "grid", "--grid", "2x2", "--block-size", "4"]),
-    (4, ["--grid", "1x2", "--block-size", "3"]),
+    (None, "ranks", []),
+    (3, "master", ["--mode", "batch"]),
+    (3, "ranks", ["--mode", "batch"]),
+    (2, "ranks", ["--mode", "grid", "--grid", "2x1", "--block-size", "4"]),
+    (3, "master", ["--mode", "grid", "--block-size", "5"]),
+    (4, "ranks", ["--mode", "grid", "--grid", "2x2", "--block-size", "4"]),
+    (4, "master", ["--grid", "1x2", "--block-size", "3"]),
+    (4, "ranks", ["--grid", "1x2", "--block-size", "3"]),
 ]
 
 
@@ -41,8 +43,9 @@ def assert_solved(path, problems):
             check(X, B, file[name]["A"][()])
 
 
-@pytest.mark.parametrize(("ranks", "options"), SPREADS)
-def test_every_layout(nspsd, tmp_path, rng, ranks, options):
+@pytest.mark.parametrize(("ranks", "io", "options"), SPREADS)
+def test_every_layout(nspsd, tmp_path, rng, ranks, io, options):
+    options = [*options, "--io", io]
     problems = assorted_problems(rng)
     write_problems(tmp_path / "in.h5", problems)
     nspsd("solve", "in.h5", "-o", "out.h5", *options, ranks=ranks)
@@ -68,21 +71,28 @@ def test_a_stack_of_many_bundles_keeps_its_order(nspsd, tmp_path, rng, ranks):
 
 @pytest.mark.unsanitized
 def test_the_master_of_many_ranks_leaves_bundles_to_the_others(nspsd, tmp_path, rng):
-    """From 33 ranks on, it takes a bundle only when no other rank has one."""
-    X = randn(rng, 40000, 2, 5)
+    """From 17 ranks on, it takes a bundle only when no other rank has one."""
+    X = randn(rng, 20000, 2, 5)
     expected = np.eye(2) * np.arange(1, len(X) + 1)[:, None, None] + [[0, 1], [-1, 0]]
     problems = assorted_problems(rng)
     write_problems(tmp_path / "in.h5", {**problems, "/many": (X, expected @ X)})
-    nspsd("solve", "in.h5", "-o", "out.h5", ranks=34)
+    nspsd("solve", "in.h5", "-o", "out.h5", ranks=18)
     assert_solved(tmp_path / "out.h5", problems)
     np.testing.assert_allclose(read_dataset(tmp_path / "out.h5", "many/A"), expected, atol=1e-6)
     assert set(read_summary(tmp_path / "out.h5")["status"]) == {"optimal"}
     with h5py.File(tmp_path / "out.h5") as file:
-        assert file.attrs["ranks"] == 34
+        assert file.attrs["ranks"] == 18
 
 
-@pytest.mark.parametrize(("ranks", "mode"), [(None, "auto"), (3, "batch"), (4, "grid")])
-def test_matrices_of_several_tiles(nspsd, tmp_path, rng, ranks, mode):
+@pytest.mark.parametrize(
+    ("ranks", "mode", "solving", "verifying"),
+    [
+        (None, "auto", "auto", "auto"),
+        (3, "batch", "master", "ranks"),
+        (4, "grid", "ranks", "master"),
+    ],
+)
+def test_matrices_of_several_tiles(nspsd, tmp_path, rng, ranks, mode, solving, verifying):
     """A has more entries than a tile, and the chunks of X and B cut across their rows."""
     problems = {
         "/shared": (randn(rng, 530, 6), randn(rng, 3, 530, 6)),
@@ -90,9 +100,9 @@ def test_matrices_of_several_tiles(nspsd, tmp_path, rng, ranks, mode):
     }
     write_problems(tmp_path / "in.h5", problems, chunks=True)
     options = ["--mode", mode, "--block-size", "200"]
-    nspsd("solve", "in.h5", "-o", "out.h5", *options, ranks=ranks)
+    nspsd("solve", "in.h5", "-o", "out.h5", *options, "--io", solving, ranks=ranks)
     assert_solved(tmp_path / "out.h5", problems)
-    nspsd("verify", "in.h5", "out.h5", *options, ranks=ranks)
+    nspsd("verify", "in.h5", "out.h5", *options, "--io", verifying, ranks=ranks)
 
 
 @pytest.mark.parametrize(("ranks", "mode"), [(None, "auto"), (3, "batch"), (2, "grid")])
@@ -124,9 +134,19 @@ def test_a_lone_tiny_problem_shows_its_iterations_on_request(nspsd, tmp_path, rn
     assert len(re.findall(r"^ +\d+ +\d\.\d+e", log, re.MULTILINE)) == iterations > 0
 
 
-def test_a_failed_checksum_spoils_only_its_own_problem(nspsd, tmp_path, rng):
-    X, B = randn(rng, 40, 3, 4), randn(rng, 40, 3, 4)
+@pytest.mark.parametrize(
+    ("ranks", "mode", "io"),
+    [(None, "auto", "auto"), (3, "batch", "master"), (3, "batch", "ranks"), (2, "grid", "ranks")],
+)
+def test_a_failed_checksum_spoils_only_its_own_problem(nspsd, tmp_path, rng, ranks, mode, io):
+    """There are enough of them to reach every rank."""
+    X, B = randn(rng, 2, 40, 3, 4)
     path = write_problems(tmp_path / "in.h5", {"/": (X, B)}, chunks=(1, 3, 4), fletcher32=True)
-    path.write_bytes(path.read_bytes().replace(B[17].tobytes(), bytes(B[17].nbytes)))
-    nspsd("solve", "in.h5", "-o", "out.h5", code=1)
-    assert list(np.flatnonzero(read_summary(tmp_path / "out.h5")["status"] != "optimal")) == [17]
+    spoilt = np.arange(40) % 4 == 1
+    for matrix in B[spoilt]:
+        path.write_bytes(path.read_bytes().replace(matrix.tobytes(), bytes(matrix.nbytes)))
+    nspsd("solve", "in.h5", "-o", "out.h5", "--mode", mode, "--io", io, ranks=ranks, code=1)
+    summary, A = read_summary(tmp_path / "out.h5"), read_dataset(tmp_path / "out.h5", "A")
+    assert list(summary["status"]) == ["invalid" if bad else "optimal" for bad in spoilt]
+    assert all("B" in message for message in summary["message"][spoilt])
+    assert_all_optimal(X[~spoilt], B[~spoilt], A[~spoilt])

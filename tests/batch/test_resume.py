@@ -7,7 +7,6 @@ import resource
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -16,6 +15,7 @@ import pytest
 from support.checkpoint import done_slots, saved_iterations, saved_seconds
 from support.files import randn, read_dataset, read_summary, write_problems
 from support.judge import assert_all_optimal
+from support.ranks import background, descendants, kill_job, wait_for
 
 SOLVE = ["solve", "in.h5", "-o", "out.h5"]
 STOPPED = 75
@@ -32,28 +32,6 @@ def batch(tmp_path, rng):
     write_problems(tmp_path / "in.h5", {"/": randn(rng, 2, 600, 24, 24)})
 
 
-def descendants(job):
-    """The processes under the job's own; a launcher puts ranks in other groups or sessions."""
-    parents = {}
-    for process in (int(name) for name in os.listdir("/proc") if name.isdigit()):
-        with contextlib.suppress(OSError):
-            after_name = Path(f"/proc/{process}/stat").read_bytes().rpartition(b")")[2]
-            parents[process] = int(after_name.split()[1])
-    family = [job.pid] if job.poll() is None else []
-    for member in family:
-        family.extend(process for process, parent in parents.items() if parent == member)
-    return family[1:]
-
-
-def kill_job(job):
-    others = descendants(job)
-    job.kill()
-    for process in others:
-        with contextlib.suppress(ProcessLookupError):
-            os.kill(process, signal.SIGKILL)
-    job.wait()
-
-
 def signal_job(job, program, how):
     """MPICH's launcher may drop the exit code after it forwards a signal, so its ranks get it."""
     if "hydra" not in os.path.realpath(f"/proc/{job.pid}/exe"):
@@ -68,29 +46,13 @@ def signal_job(job, program, how):
 @pytest.fixture
 def start(nspsd, tmp_path):
     """Starts a solve in the background. What still runs at the test's end is killed."""
-    jobs = []
+    with contextlib.ExitStack() as jobs:
 
-    def start_job(*flags, ranks=None, stderr=subprocess.DEVNULL):
-        command = nspsd.command(*SOLVE, *flags, ranks=ranks)
-        streams = {"stdin": subprocess.DEVNULL, "stderr": stderr}
-        jobs.append(subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **streams))
-        return jobs[-1]
+        def start_job(*flags, ranks=None, stderr=subprocess.DEVNULL):
+            command = nspsd.command(*SOLVE, *flags, ranks=ranks)
+            return jobs.enter_context(background(command, tmp_path, stderr))
 
-    yield start_job
-    for job in jobs:
-        if job.poll() is None:
-            kill_job(job)
-
-
-def wait_for(job, condition):
-    """False if the job ends first."""
-    deadline = time.monotonic() + 120
-    while not condition():
-        if job.poll() is not None:
-            return False
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
-    return True
+        yield start_job
 
 
 def lock_owner(checkpoint):
@@ -113,6 +75,7 @@ def assert_finished(tmp_path, kept_seconds):
 
 
 @pytest.mark.mpi
+@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("mode", "count", "n", "other"), [("batch", 600, 24, None), ("grid", 20, 24, 3)]
 )
@@ -128,7 +91,7 @@ def test_ten_kills_at_random_moments(
     kept, survivals = set(), 0
     for round_, ranks in enumerate([2, other, 2, 3, 2, other, 2, 3, 2, None]):
         former = (lock_owner(checkpoint), b"")
-        job = start(*flags, ranks=ranks)
+        job = start(*flags, "--io", "master" if round_ % 4 in (1, 2) else "ranks", ranks=ranks)
         wait_for(job, lambda former=former: lock_owner(checkpoint) not in former)
         if round_ % 3 == 0:  # otherwise every kill might come before the first save
             wait_for(job, lambda kept=kept: saved_seconds(checkpoint) - kept)
@@ -152,13 +115,13 @@ def test_ten_kills_at_random_moments(
 
 
 @pytest.mark.parametrize(
-    ("ranks", "mode"),
-    [(None, "auto"), *(pytest.param(2, mode, marks=pytest.mark.mpi) for mode in ("batch", "grid"))],
+    ("ranks", "mode", "io"),
+    [(None, "auto", "auto"), (2, "batch", "master"), (2, "batch", "ranks"), (2, "grid", "ranks")],
 )
-def test_a_kill_keeps_what_was_finished(nspsd, tmp_path, rng, start, checkpoint, ranks, mode):
+def test_a_kill_keeps_what_was_finished(nspsd, tmp_path, rng, start, checkpoint, ranks, mode, io):
     count = 60 if mode == "grid" else 1500
     write_problems(tmp_path / "in.h5", {"/": randn(rng, 2, count, 24, 24)})
-    flags = ["--resume", "--verbose", "--mode", mode, "--block-size", 8]
+    flags = ["--resume", "--verbose", "--mode", mode, "--io", io, "--block-size", 8]
     with start(*flags, ranks=ranks, stderr=subprocess.PIPE) as job:
         first = next(filter(None, (solved_indices(line.decode()) for line in job.stderr)))
         assert wait_for(job, lambda: first <= set(done_slots(checkpoint)))

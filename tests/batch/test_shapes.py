@@ -22,8 +22,9 @@ def samples():
     ("ranks", "options", "loading"),
     [
         (None, [], "streamed"),
-        (3, [], "dealt"),
-        (2, ["--grid", "1x2"], "streamed"),
+        (3, ["--io", "master"], "dealt"),
+        (3, ["--io", "ranks"], "dealt"),
+        (2, ["--grid", "1x2", "--io", "ranks"], "streamed"),
     ],
 )
 def test_streamed_samples(nspsd, tmp_path, samples, ranks, options, loading):
