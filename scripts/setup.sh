@@ -58,6 +58,10 @@ need_for_test() {
     need_command h5dump hdf5-tools
     need_command nccopy netcdf-bin
     need_command octave octave
+    need_command ip iproute2
+    need_command nsenter util-linux
+    need_command mount mount
+    need_command hostname hostname
     need_package r-bioc-rhdf5 liblzf-dev libmatio-dev libelpa-dev dpkg-dev file
 }
 
