@@ -12,7 +12,9 @@
 # Many problems in one file. Each gets one rank, or a grid if it is too large for one.
 #
 #     sbatch batch.sbatch [IN OUT [SOLVE_OPTION...]]
+#     sbatch --ntasks=1024 batch.sbatch IN OUT --writers 16
 #
+# Past about 100 ranks, give --writers, and the same number again when you resume.
 # Without arguments it solves a sample. Two minutes before the time limit the run saves its work
 # and exits with 75; submit the same command again to continue.
 set -euo pipefail

@@ -85,6 +85,9 @@ void comm_gather(packet *data);
 /* Replaces each value by its maximum over the ranks. */
 void comm_max(double *values, int count);
 
+/* Likewise, by its sum. */
+void comm_sum(double *value);
+
 /* ORs the bytes of `mask` over the ranks on this node, and returns how many ranks that is. */
 int comm_node_union(void *mask, size_t bytes);
 
@@ -97,6 +100,10 @@ void comm_form_teams(int size);
 /* The first of `ranks` ranks that is in a group. No group is smaller than the first. */
 static inline int comm_group_start(int ranks, int groups, int group) {
     return (int)((int64_t)ranks * group / groups);
+}
+
+static inline int comm_group_of(int ranks, int groups, int rank) {
+    return (int)((((int64_t)rank + 1) * groups - 1) / ranks);
 }
 
 /* Parts the ranks into at most comm_size() groups, and gives this rank's. Until comm_rejoin(), all

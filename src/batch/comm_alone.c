@@ -74,6 +74,9 @@ void comm_gather(packet *data) {
 void comm_max(double *values, int count) {
 }
 
+void comm_sum(double *value) {
+}
+
 int comm_node_union(void *mask, size_t bytes) {
     return 1;
 }

@@ -266,12 +266,20 @@ void comm_gather(packet *data) {
     *data = all;
 }
 
-void comm_max(double *values, int count) {
+static void combine(double *values, int count, MPI_Op how) {
     if (world.size == 1)
         return;
     MPI_Request request;
-    MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_MAX, world.ranks, &request);
+    MPI_Iallreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, how, world.ranks, &request);
     sleep_until_done(&request);
+}
+
+void comm_max(double *values, int count) {
+    combine(values, count, MPI_MAX);
+}
+
+void comm_sum(double *value) {
+    combine(value, 1, MPI_SUM);
 }
 
 int comm_node_union(void *mask, size_t bytes) {
@@ -297,9 +305,7 @@ void comm_form_teams(int size) {
 int comm_split(int groups) {
     if (groups == 1)
         return 0;
-    int group = 0;
-    while (comm_group_start(world.size, groups, group + 1) <= world.rank)
-        group++;
+    int group = comm_group_of(world.size, groups, world.rank);
     double all_here = 0; /* a rank would spin in the split while it waits for the last */
     comm_max(&all_here, 1);
     end_team();

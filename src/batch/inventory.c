@@ -236,8 +236,14 @@ static bool lay_out(inventory *inputs, const job *work, io_error *error) {
                         .inputs_right = driven && work->options.side == NSPSD_SIDE_RIGHT,
                         .shard = request->shard,
                         .shards = request->shards};
-    output_shares(&inputs->layout, inputs->shares);
-    return true;
+    return output_shares(&inputs->layout, inputs->shares) || io_out_of_memory(error);
+}
+
+bool inventory_take_part(inventory *inputs, int64_t part, int64_t writers, io_error *error) {
+    inputs->layout.shard = part;
+    inputs->layout.shards = writers;
+    inputs->layout.by_cost = true;
+    return output_shares(&inputs->layout, inputs->shares) || io_out_of_memory(error);
 }
 
 static inventory *new_inventory(const inventory_request *request, io_error *error) {

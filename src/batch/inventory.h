@@ -44,6 +44,9 @@ const char *inventory_file(const inventory *inputs, size_t set);
 /* The solves of a set that this shard holds. */
 output_share inventory_share(const inventory *inputs, size_t set);
 
+/* From here on, the shard is this writer's part. */
+bool inventory_take_part(inventory *inputs, int64_t part, int64_t writers, io_error *error);
+
 enum { SET_NAME_SIZE = 400 };
 
 /* Where a set's results are, as "/a/b" or "/file/a/b". Returns `name`. */

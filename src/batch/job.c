@@ -1,5 +1,10 @@
 #include "batch/job.h"
 
+#include <string.h>
+
+#include "batch/clock.h"
+#include "batch/unit.h"
+
 const char *job_axis_name(sweep_axis axis) {
     static const char *const names[AXIS_COUNT] = {"ridge", "margin", "rank_tol"};
     return names[axis];
@@ -30,4 +35,13 @@ nspsd_options job_options_at(const job *work, int64_t point) {
         if (work->axes[axis].count > 0)
             *fields[axis] = job_axis_value(work, axis, point);
     return options;
+}
+
+bool job_should_stop(const job *work, io_error *cause) {
+    int signal_number = work->interrupted ? *work->interrupted : 0;
+    if (signal_number != 0)
+        return !io_fail(cause, IO_STOPPED, "stopped by a signal (%s)", strsignal(signal_number));
+    if (work->wall_time > 0 && clock_now() > work->wall_time)
+        return !io_fail(cause, IO_STOPPED, "stopped at the wall time of %g s", work->wall_time);
+    return work->called_off && !io_fail(cause, IO_STOPPED, "%s", "");
 }

@@ -4,8 +4,11 @@
 
 #include <nspsd/nspsd.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "io/error.h"
 
 typedef enum { TASK_SOLVE, TASK_VERIFY } task_kind;
 
@@ -26,7 +29,11 @@ typedef struct {
     int cores;        /* this rank's own */
     double wall_time; /* stop when clock_now() passes it; 0 for never */
     const volatile sig_atomic_t *interrupted; /* stop when it is not 0; may be NULL */
+    atomic_bool called_off;                   /* stop, as another group of ranks has */
 } job;
+
+/* If so, `cause` says why; it has no message if the run was called off. */
+bool job_should_stop(const job *work, io_error *cause);
 
 /* The name of the axis's column in the summary. */
 const char *job_axis_name(sweep_axis axis);

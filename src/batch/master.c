@@ -230,7 +230,7 @@ static void send_stop(master *state) {
 
 static void check_for_stop(master *state) {
     io_error cause;
-    if (is_running(state) && worker_should_stop(&state->self, &cause))
+    if (is_running(state) && job_should_stop(state->self.work, &cause))
         recorder_end(&state->records, &cause);
     if (!is_running(state))
         send_stop(state);

@@ -99,16 +99,6 @@ nspsd_error worker_judge(const worker *self, nspsd_options options, double ridge
     return nspsd_check_answer(self->solver, &options, candidate, verdict);
 }
 
-bool worker_should_stop(const worker *self, io_error *cause) {
-    const job *work = self->work;
-    int signal_number = work->interrupted ? *work->interrupted : 0;
-    if (signal_number != 0)
-        return !io_fail(cause, IO_STOPPED, "stopped by a signal (%s)", strsignal(signal_number));
-    if (work->wall_time > 0 && clock_now() > work->wall_time)
-        return !io_fail(cause, IO_STOPPED, "stopped at the wall time of %g s", work->wall_time);
-    return false;
-}
-
 static void move_mail(worker *self) {
     comm_posted_bytes();
     if (self->mail != FETCH_DONE)
@@ -162,7 +152,7 @@ halt_kind worker_tend(worker *self) {
     }
     io_error ignored;
     halt_kind none = HALT_NONE;
-    if (worker_should_stop(self, &ignored))
+    if (job_should_stop(self->work, &ignored))
         atomic_compare_exchange_strong(&self->halt, &none, HALT_SAVING);
     self->next_poll = clock_now() + POLL_SECONDS;
     return self->halt;
@@ -172,7 +162,7 @@ bool worker_check(const worker *self, nspsd_error code, io_error *error) {
     if (code == NSPSD_OK)
         return true;
     if (code == NSPSD_ERROR_STOPPED)
-        return !worker_should_stop(self, error) && io_fail(error, IO_STOPPED, "stopped");
+        return !job_should_stop(self->work, error) && io_fail(error, IO_STOPPED, "stopped");
     return io_fail(error, code == NSPSD_ERROR_DATA ? IO_BAD_DATA : IO_FAILURE, "%s",
                    nspsd_message(self->solver));
 }

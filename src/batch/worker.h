@@ -68,9 +68,6 @@ void worker_take_order(worker *self);
 /* Waits for the master's TAG_STOP, unless it has come. */
 void worker_hear_stop(worker *self);
 
-/* Whether a signal or the wall time asks this rank to stop, which *cause then describes. */
-bool worker_should_stop(const worker *self, io_error *cause);
-
 /* Whether a call to the library succeeded. If not, *error says why. */
 bool worker_check(const worker *self, nspsd_error code, io_error *error);
 

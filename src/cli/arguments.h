@@ -59,7 +59,7 @@ typedef struct {
     int mode; /* a plan_mode */
     int io;   /* an io_mode */
     number_pair grid, shard;
-    int64_t block_size, threads, memory_per_rank, ranks;
+    int64_t block_size, threads, memory_per_rank, ranks, writers;
     double wall_time;
     bool resume;
 } arguments;

@@ -180,6 +180,7 @@ static bool check_solves(found_input *input, const merge_part *part, const char 
     output_layout layout = *inventory_layout(input->run.inputs);
     layout.shard = part->shard;
     layout.shards = part->shards;
+    layout.by_cost = part->by_cost;
     output_reader *reader = output_reader_open(path, error);
     bool ok = reader && output_reader_expect(reader, &layout, error) &&
               (output_reader_fits(reader) ||

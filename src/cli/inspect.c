@@ -80,6 +80,8 @@ static void list_plan(const survey *run) {
     double peak = 0;
     double checking = 0;
     log_result("%s", "");
+    if (layout->by_cost)
+        log_result("the first of %" PRId64 " writers, and its group:", layout->shards);
     log_result("plan for %d rank%s with %s each (%s)", run->request.ranks,
                plural(run->request.ranks), format_bytes(amount, run->request.memory),
                run->request.memory_origin);
@@ -90,7 +92,9 @@ static void list_plan(const survey *run) {
         peak = fmax(peak, run->chosen.places[i].memory);
         checking = fmax(checking, memory_to_verify(run, i));
     }
-    double disk = output_bytes_needed(layout);
+    output_layout stored = *layout; /* the writers share a disk */
+    stored.shards = layout->by_cost ? 0 : layout->shards;
+    double disk = output_bytes_needed(&stored);
     log_result("memory per rank: %s (%.0f bytes)", format_bytes(amount, peak), peak);
     log_result("memory to verify: %s (%.0f bytes)", format_bytes(amount, checking), checking);
     log_result("disk: %s (%.0f bytes)", format_bytes(amount, disk), disk);
@@ -105,7 +109,8 @@ static bool inspect(survey *run, const arguments *args, io_error *error) {
     list_sets(run);
     if (args->ranks == 0)
         return true;
-    if (!survey_plan(run, error))
+    if (args->writers > 1 ? !survey_plan_part(run, 0, args->writers, error)
+                          : !survey_plan(run, error))
         return false;
     list_plan(run);
     return true;

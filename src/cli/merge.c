@@ -14,12 +14,15 @@ static exit_code merge(const file_list *parts, const arguments *args) {
                             .force = args->force};
     output_tally tally = {0};
     io_error error;
-    if (!output_merge(&target, (part_judge){identity_judge_parts, args}, &tally, &error))
+    if (!output_merge(&target, (part_judge){identity_judge_parts, args, args->against != NULL},
+                      &tally, &error))
         return fail_with(&error);
     warn_of_noise(&tally);
+    int64_t writers = parts->count == 1 ? parts_count(parts->names[0]) : 0;
+    size_t count = writers > 0 ? (size_t)writers : parts->count;
     char text[TALLY_TEXT_SIZE];
-    log_result("merged %zu part%s into %s; %s", parts->count, plural((int64_t)parts->count),
-               args->output, output_tally_text(text, &tally));
+    log_result("merged %zu part%s into %s; %s", count, plural((int64_t)count), args->output,
+               output_tally_text(text, &tally));
     return output_tally_succeeded(&tally) ? CODE_SUCCESS : CODE_UNSOLVED;
 }
 

@@ -17,8 +17,8 @@ const command COMMANDS[] = {
      false},
     {"generate", "-o IN --family FAMILY --n N", "write random or physical test problems",
      command_generate, FOR_GENERATE, 0, 0, false},
-    {"merge", "-o OUT PART...", "join the outputs of --shard runs", command_merge, FOR_MERGE, 1,
-     INT_MAX, false},
+    {"merge", "-o OUT PART...", "join the outputs of --shard runs, or the parts of --writers",
+     command_merge, FOR_MERGE, 1, INT_MAX, false},
     {0}};
 
 enum {
@@ -91,6 +91,8 @@ const option OPTIONS[] = {
      .choice = plan_mode_name, FIELD(mode, CHOICE), FOR_READING},
     {"io", NULL, "who reads the inputs; auto takes ranks if they all see the same files",
      .choice = io_mode_name, FIELD(io, CHOICE), FOR_READING},
+    {"writers", "W", "write W files in OUT.parts, and OUT as virtual datasets over them",
+     FIELD(writers, INTEGER), FOR_SOLVING, TRAIT_POSITIVE | TRAIT_SMALL},
     {"grid", "PxQ", "the rows and columns of the process grid", "chosen", FIELD(grid, GRID),
      FOR_READING, TRAIT_POSITIVE | TRAIT_SMALL},
     {"block-size", "NB", "the block size on a grid", "chosen", FIELD(block_size, INTEGER),
@@ -146,7 +148,7 @@ bool option_given(const option *row, const arguments *args) {
 }
 
 arguments default_arguments(void) {
-    arguments args = {0};
+    arguments args = {.writers = 1};
     nspsd_default_options(&args.solver, sizeof args.solver);
     return args;
 }

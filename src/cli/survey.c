@@ -54,17 +54,31 @@ static bool check_job(const job *work, const arguments *args, io_error *error) {
     return true;
 }
 
+int survey_groups(const arguments *args, int ranks) {
+    return args->writers < ranks ? (int)args->writers : ranks;
+}
+
+static bool blame_writers(const survey *run, int64_t writers, io_error *error) {
+    return writers > 1 && error->kind == IO_BAD_USAGE &&
+           io_fail(error, IO_BAD_USAGE, "--writers %" PRId64 " leaves a group %d rank%s: %s",
+                   writers, run->request.ranks, plural(run->request.ranks), error->message);
+}
+
 bool survey_begin(survey *run, const arguments *args, task_kind task, machine share, int ranks,
                   io_error *error) {
     bool limited = args->memory_per_rank > 0;
     *run = (survey){
         .work = make_job(args, task, share.cores),
         .request = {.mode = (plan_mode)args->mode,
-                    .ranks = ranks,
+                    .ranks = ranks / survey_groups(args, ranks),
                     .grid = {(int)args->grid.first, (int)args->grid.second, (int)args->block_size},
                     .memory = limited ? (double)args->memory_per_rank : share.memory,
                     .memory_origin = limited ? "--memory-per-rank" : share.memory_origin}};
-    return check_job(&run->work, args, error) && plan_check_request(&run->request, error);
+    if (args->writers > 1 && args->shard.second > 0)
+        return io_fail(error, IO_BAD_USAGE,
+                       "--writers cannot go with --shard: each shard has a writer already");
+    return check_job(&run->work, args, error) &&
+           (plan_check_request(&run->request, error) || blame_writers(run, args->writers, error));
 }
 
 static void log_warning(const char *file, const char *warning) {
@@ -159,12 +173,17 @@ static bool copy_inventory(survey *run, const arguments *args, io_error *error) 
 }
 
 static bool choose_readers(survey *run, const arguments *args, io_error *error) {
-    bool forced = args->io == IO_MODE_RANKS;
+    bool forced = args->io == IO_MODE_RANKS || args->writers > 1;
     if (!copy_inventory(run, args, error))
         return false;
-    run->work.ranks_read = views_agree(inventory_files(run->inputs), forced, error);
-    if (run->work.ranks_read || error->kind != IO_BAD_USAGE)
-        return run->work.ranks_read;
+    bool agree = views_agree(inventory_files(run->inputs), forced, error);
+    run->work.ranks_read = agree && args->io != IO_MODE_MASTER;
+    if (agree || error->kind != IO_BAD_USAGE)
+        return agree;
+    if (args->writers > 1)
+        return io_fail(error, IO_BAD_USAGE,
+                       "--writers: %s; give every host the same files, or use one writer",
+                       error->message);
     if (forced)
         return io_fail(error, IO_BAD_USAGE,
                        "--io ranks: %s; give every host the same files, or use --io master",
@@ -181,13 +200,15 @@ static bool choose_readers(survey *run, const arguments *args, io_error *error) 
 bool survey_share(survey *run, const arguments *args, bool named, io_error *error) {
     bool master = comm_rank() == MASTER;
     if (args->io == IO_MODE_MASTER || comm_size() == 1)
-        return master_is_ready(master && named && survey_list(run, args, error));
+        return master_is_ready(master && named && survey_list(run, args, error)) &&
+               (args->writers == 1 || comm_size() == 1 || choose_readers(run, args, error));
     struct {
         bool listed, lone;
     } outcome = {0};
     if (master) {
         outcome.listed = named && list_with(run, args, listing_deal, error);
-        outcome.lone = outcome.listed && args->io == IO_MODE_AUTO && is_lone(run);
+        outcome.lone =
+            outcome.listed && args->io == IO_MODE_AUTO && args->writers == 1 && is_lone(run);
         listing_end();
     } else {
         inventory_request request = make_request(run, args);
@@ -199,6 +220,13 @@ bool survey_share(survey *run, const arguments *args, bool named, io_error *erro
 
 bool survey_plan(survey *run, io_error *error) {
     return plan_make(&run->chosen, &run->request, run->inputs, &run->work, error);
+}
+
+bool survey_plan_part(survey *run, int64_t part, int64_t writers, io_error *error) {
+    plan_free(&run->chosen);
+    return (inventory_take_part(run->inputs, part, writers, error) &&
+            plan_check_request(&run->request, error) && survey_plan(run, error)) ||
+           blame_writers(run, writers, error);
 }
 
 void survey_close(survey *run) {

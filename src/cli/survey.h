@@ -14,9 +14,12 @@ typedef struct {
     job work;
     plan_request request;
     file_list files;
-    inventory *inputs; /* on the master, and on the others if work.ranks_read */
+    inventory *inputs; /* on the master, and on the others if work.ranks_read or --writers */
     plan chosen;       /* on the master */
 } survey;
+
+/* Into how many groups --writers splits the ranks. */
+int survey_groups(const arguments *args, int ranks);
 
 /* Makes the job, and checks that the options go together. Every rank gets the same answer.
  * The arguments must outlive the survey, which is closed in any case. */
@@ -36,6 +39,9 @@ bool survey_list(survey *run, const arguments *args, io_error *error);
 bool survey_share(survey *run, const arguments *args, bool named, io_error *error);
 
 bool survey_plan(survey *run, io_error *error);
+
+/* Narrows the inventory to one writer's part, and plans that for a group. */
+bool survey_plan_part(survey *run, int64_t part, int64_t writers, io_error *error);
 
 void survey_close(survey *run);
 

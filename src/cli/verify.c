@@ -34,7 +34,12 @@ static bool name_files(inquiry *self, io_error *error) {
 
 static bool prepare(inquiry *self, io_error *error) {
     survey *run = &self->run;
-    return output_reader_expect(self->reader, inventory_layout(run->inputs), error) &&
+    const number_pair *shard = &self->args.shard;
+    char *writers = output_reader_attribute(self->reader, "writers");
+    bool of_writer = shard->second > 0 && writers && strcmp(writers, "1") != 0;
+    free(writers);
+    return (!of_writer || inventory_take_part(run->inputs, shard->first, shard->second, error)) &&
+           output_reader_expect(self->reader, inventory_layout(run->inputs), error) &&
            survey_plan(run, error);
 }
 

@@ -52,6 +52,17 @@ static const char *name_or(const char *name, const char *otherwise) {
     return name && *name ? name : otherwise;
 }
 
+hid_t answer_type(const output_set *set) {
+    if (set->scalar == NSPSD_REAL)
+        return H5Tcopy(H5T_NATIVE_DOUBLE);
+    return h5_complex_type(name_or(set->real_name, "r"), name_or(set->imag_name, "i"));
+}
+
+bool mark_order(hid_t dataset, const output_set *set) {
+    const output_attribute mark = {.name = "column_major", .kind = OUTPUT_INTEGER, .integer = 1};
+    return !set->column_major || attributes_write(dataset, (output_attributes){&mark, 1});
+}
+
 /* Finds the datasets that plain writes fill, after making them if the file is new. */
 typedef struct {
     answer_file *answers;
@@ -86,18 +97,12 @@ static bool locate_matrix(const locator *at, size_t set, output_matrix matrix) {
     if (!entry_has_matrix(entry, matrix))
         return true;
     const output_set *form = entry->set;
-    bool is_real = form->scalar == NSPSD_REAL;
-    hid_t type =
-        is_real ? H5T_NATIVE_DOUBLE
-                : h5_complex_type(name_or(form->real_name, "r"), name_or(form->imag_name, "i"));
+    hid_t type = answer_type(form);
     char *path = entry_dataset_path(entry, matrix_name(matrix));
     hid_t dataset = get_dataset(at, path, type, outline_matrix_shape(index, entry, matrix));
     free(path);
-    if (!is_real)
-        h5_close(type);
-    const output_attribute mark = {.name = "column_major", .kind = OUTPUT_INTEGER, .integer = 1};
-    if (dataset >= 0 && at->is_new && form->column_major &&
-        !attributes_write(dataset, (output_attributes){&mark, 1})) {
+    h5_close(type);
+    if (dataset >= 0 && at->is_new && !mark_order(dataset, form)) {
         h5_close(dataset);
         return false;
     }

@@ -46,6 +46,10 @@ bool answers_end_edit(const answer_file *answers, hid_t file, bool ok, io_error 
 /* Creation properties for a dataset: no time stamps, so that equal runs give equal objects. */
 hid_t dataset_properties(void);
 
+/* The type of a set's matrices, which the caller closes; and their attribute, if they need one. */
+hid_t answer_type(const output_set *set);
+bool mark_order(hid_t dataset, const output_set *set);
+
 /* Creates a dataset of the entry, with the groups above it. Negative on failure. */
 hid_t create_entry_dataset(hid_t file, const outline_entry *entry, const char *name, hid_t type,
                            dataset_shape shape, hid_t properties);

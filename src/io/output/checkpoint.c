@@ -72,6 +72,12 @@ bool checkpoint_has_work(const checkpoint *state) {
            (state->iterates > 0 || journal_has_work(state->folder.text));
 }
 
+bool checkpoint_holds_work(const char *path) {
+    checkpoint state = {.folder = checkpoint_folder(path)};
+    state.iterates = visit_files(&state, ITERATE_PREFIX, false);
+    return checkpoint_has_work(&state);
+}
+
 file_path checkpoint_iterate_name(int64_t slot, const char *suffix) {
     file_path name;
     snprintf(name.text, sizeof name.text, ITERATE_PREFIX "%" PRId64 "%s", slot, suffix);

@@ -37,6 +37,9 @@ bool checkpoint_lock(checkpoint *state, const char *path, double patience, io_er
 bool checkpoint_exists(const checkpoint *state);
 bool checkpoint_has_work(const checkpoint *state);
 
+/* The same for a result's path, without a lock. */
+bool checkpoint_holds_work(const char *path);
+
 /* Starts afresh, or continues what exists if it belongs to the same run. */
 bool checkpoint_create(checkpoint *state, const outline *index, const attribute_set *attributes,
                        io_error *error);

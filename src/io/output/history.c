@@ -9,8 +9,7 @@
 
 enum { CHUNK_SOLVES = 32, CHUNK_ITERATIONS = 64 };
 
-static const char *const SERIES_NAMES[HISTORY_SERIES] = {HISTORY_GROUP "/objective",
-                                                         HISTORY_GROUP "/gap"};
+const char *const SERIES_NAMES[HISTORY_SERIES] = {HISTORY_GROUP "/objective", HISTORY_GROUP "/gap"};
 
 typedef struct {
     const summary_source *source;

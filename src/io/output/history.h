@@ -5,10 +5,12 @@
 
 #include "io/output/summary.h"
 
+enum { HISTORY_SERIES = 2 };
+extern const char *const SERIES_NAMES[HISTORY_SERIES];
+
 bool history_write(hid_t file, const summary_source *source, io_error *error);
 
 /* The histories of one set in a result file. Zeroed means closed. */
-enum { HISTORY_SERIES = 2 };
 typedef struct {
     hid_t datasets[HISTORY_SERIES];
     int64_t longest;

@@ -8,6 +8,7 @@
 #include "io/output/part_copy.h"
 #include "io/output/part_layout.h"
 #include "io/output/reader_state.h"
+#include "io/output/virtual.h"
 #include "io/text.h"
 
 enum { MISSING_NAMED = 12 };
@@ -17,6 +18,7 @@ typedef struct {
     size_t count;
     attribute_set attributes; /* the first part's, with the times and the memory of all */
     part_layout run;
+    file_path *paths; /* of parts that were found in a folder */
 } merger;
 
 /* ---- Checking the parts ---- */
@@ -76,6 +78,7 @@ static bool survey_part(merger *merge, merge_part *part, io_error *error) {
     bool ok = reader && read_shard(reader, part, error) &&
               (part == merge->parts ? take_first(merge, reader, error)
                                     : take_another(merge, reader, part, error));
+    part->by_cost = merge->run.layout.by_cost;
     output_reader_close(reader);
     return ok;
 }
@@ -103,12 +106,32 @@ static bool fail_missing(const merger *merge, io_error *error) {
                    missing == 1 ? "is" : "are", list, missing > MISSING_NAMED ? ", ..." : "");
 }
 
-static bool survey(merger *merge, const output_target *target, io_error *error) {
+/* The parts are the files with these names, or else those of `found`. */
+static bool name_parts(merger *merge, const output_target *named, const part_list *found,
+                       io_error *error) {
+    merge->count = found->count > 0 ? (size_t)found->count : named->input_count;
+    merge->parts = calloc(merge->count, sizeof *merge->parts);
+    merge->paths = calloc((size_t)found->count + 1, sizeof *merge->paths);
+    if (!merge->parts || !merge->paths)
+        return io_out_of_memory(error);
     for (size_t i = 0; i < merge->count; i++) {
-        merge->parts[i].path = target->inputs[i];
-        if (!survey_part(merge, &merge->parts[i], error))
+        if (found->count > 0)
+            merge->paths[i] = part_in(found->folder.text, (int64_t)i);
+        merge->parts[i].path = found->count > 0 ? merge->paths[i].text : named->inputs[i];
+        output_target beside = *named;
+        beside.inputs = &merge->parts[i].path;
+        beside.input_count = 1;
+        if (found->count > 0 && !output_check_target(&beside, error))
             return false;
     }
+    return true;
+}
+
+static bool survey(merger *merge, io_error *error) {
+    for (size_t i = 0; i < merge->count; i++)
+        if (!survey_part(merge, &merge->parts[i], error))
+            return false;
+    merge->run.layout.by_cost = false; /* from here on it is the whole's */
     qsort(merge->parts, merge->count, sizeof *merge->parts, compare_parts);
     for (size_t i = 1; i < merge->count; i++) {
         const merge_part *part = &merge->parts[i];
@@ -148,6 +171,7 @@ static bool copy_part(const merger *merge, const merge_part *part, output_writer
     output_layout layout = merge->run.layout;
     layout.shard = part->shard;
     layout.shards = part->shards;
+    layout.by_cost = part->by_cost;
     output_reader *reader = output_reader_open(part->path, error);
     bool ok =
         reader && output_reader_expect(reader, &layout, error) && part_copy(reader, writer, error);
@@ -157,31 +181,58 @@ static bool copy_part(const merger *merge, const merge_part *part, output_writer
     return ok;
 }
 
-static bool join(const merger *merge, output_target target, output_tally *tally, io_error *error) {
+static bool join(const merger *merge, output_target target, output_attributes closing,
+                 output_tally *tally, io_error *error) {
     target.resume = !target.force; /* writes over what an interrupted merge of this run has left */
     output_writer *writer =
         output_open(&target, &merge->run.layout, attribute_set_view(&merge->attributes), error);
     bool ok = writer != NULL;
     for (size_t i = 0; ok && i < merge->count; i++)
         ok = copy_part(merge, &merge->parts[i], writer, error);
-    ok = ok && output_finish(writer, (output_attributes){0}, tally, error);
+    ok = ok && output_finish(writer, closing, tally, error);
     output_abandon(writer);
     return ok;
+}
+
+static void merger_free(merger *merge) {
+    part_layout_free(&merge->run);
+    attribute_set_free(&merge->attributes);
+    free(merge->parts);
+    free(merge->paths);
 }
 
 bool output_merge(const output_target *target, part_judge judge, output_tally *tally,
                   io_error *error) {
     if (target->input_count == 0)
         return io_fail(error, IO_BAD_USAGE, "there are no parts to merge");
-    merger merge = {.parts = calloc(target->input_count, sizeof *merge.parts),
-                    .count = target->input_count};
-    if (!merge.parts)
-        return io_out_of_memory(error);
-    bool ok = output_check_target(target, error) && survey(&merge, target, error) &&
-              judge.accepts(judge.context, merge.parts, merge.count, error) &&
-              mark_whole(&merge, error) && join(&merge, *target, tally, error);
-    part_layout_free(&merge.run);
-    attribute_set_free(&merge.attributes);
-    free(merge.parts);
+    output_reader *first =
+        output_check_target(target, error) ? output_reader_open(target->inputs[0], error) : NULL;
+    if (!first)
+        return false;
+    bool is_virtual = target->input_count == 1 && first->parts.count > 0;
+    merger merge = {0};
+    bool ok = name_parts(&merge, target, is_virtual ? &first->parts : &(part_list){0}, error) &&
+              survey(&merge, error) &&
+              ((is_virtual && !judge.insists) ||
+               judge.accepts(judge.context, merge.parts, merge.count, error)) &&
+              mark_whole(&merge, error) &&
+              join(&merge, *target,
+                   is_virtual ? attribute_set_view(&first->attributes) : (output_attributes){0},
+                   tally, error);
+    merger_free(&merge);
+    output_reader_close(first);
+    return ok;
+}
+
+bool output_join_parts(output_claim *claim, output_attributes closing, io_error *error) {
+    part_list found = {parts_folder(claim->target->path), claim->writers};
+    output_target target = *claim->target;
+    target.resume = true; /* an OUT that has appeared is for virtual_write() to refuse */
+    merger merge = {0};
+    bool ok = name_parts(&merge, &target, &found, error) && survey(&merge, error) &&
+              mark_whole(&merge, error) &&
+              virtual_write(claim, &merge.run.layout, attribute_set_view(&merge.attributes),
+                            closing, error);
+    merger_free(&merge);
     return ok;
 }

@@ -79,9 +79,7 @@ static char *group_for(const outline *index, const char *path) {
 
 static bool list_entries(outline *index) {
     output_share *shares = calloc(index->count + 1, sizeof *shares);
-    bool ok = shares != NULL;
-    if (ok)
-        output_shares(index->layout, shares);
+    bool ok = shares && output_shares(index->layout, shares);
     for (size_t s = 0; ok && s < index->count; s++) {
         outline_entry *entry = &index->entries[s];
         entry->set = &index->layout->sets[s];
@@ -141,6 +139,7 @@ uint64_t outline_fingerprint(const outline *index) {
              layout->certificate ? " dual" : "", layout->offset ? " offset" : "",
              layout->inputs_right ? " right" : "");
     uint64_t hash = hash_text(0xcbf29ce484222325U, facts);
+    hash = layout->by_cost ? hash_text(hash, "by cost") : hash;
     for (size_t s = 0; s < index->count; s++) {
         const output_set *set = &layout->sets[s];
         snprintf(facts, sizeof facts, "%lld %lld %lld %lld %d%d%d%d", (long long)set->count,

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "io/h5.h"
+#include "io/output/parts.h"
 
 #define SETS_ATTRIBUTE "sets"
 
@@ -14,8 +15,9 @@
 static const struct {
     const char *name;
     size_t offset;
-} LAYOUT_FLAGS[] = {FLAG(factored),   FLAG(history), FLAG(holdout), FLAG(certificate),
-                    FLAG(auto_ridge), FLAG(inputs),  FLAG(offset),  FLAG(inputs_right)};
+} LAYOUT_FLAGS[] = {FLAG(factored),    FLAG(history),      FLAG(holdout),
+                    FLAG(certificate), FLAG(auto_ridge),   FLAG(inputs),
+                    FLAG(offset),      FLAG(inputs_right), FLAG(by_cost)};
 
 enum { FLAGS = sizeof LAYOUT_FLAGS / sizeof *LAYOUT_FLAGS };
 
@@ -63,6 +65,10 @@ bool part_layout_write(hid_t file, const output_layout *layout) {
                                             .kind = OUTPUT_REALS,
                                             .reals = layout->swept[i].values,
                                             .real_count = (size_t)layout->points};
+    char seal[SEAL_SIZE];
+    make_seal(seal);
+    if (layout->by_cost)
+        facts[count++] = (output_attribute){.name = SEAL_ATTRIBUTE, .text = seal};
     hid_t group = H5Gopen2(file, SUMMARY_GROUP, H5P_DEFAULT);
     bool ok = group >= 0 && attributes_write(group, (output_attributes){facts, count}) &&
               write_sets(group, layout);

@@ -22,7 +22,7 @@ static bool check_readable(const char *path, io_error *error) {
                io_fail(error, IO_BAD_USAGE, "%s is %s, not a result file", path,
                        S_ISDIR(status.st_mode) ? "a folder" : "a pipe or a device");
     const char *cause = strerror(errno);
-    if (path_exists(checkpoint_folder(path).text))
+    if (path_exists(checkpoint_folder(path).text) || path_exists(parts_folder(path).text))
         cause = "its run has not finished; if that has stopped, continue it with solve --resume";
     return io_fail(error, IO_BAD_USAGE, "cannot read %s: %s", path, cause);
 }
@@ -41,13 +41,15 @@ static bool check_version(const output_reader *reader, io_error *error) {
 }
 
 static bool open_result(output_reader *reader, io_error *error) {
-    reader->file = h5_open_to_read(reader->path);
+    file_path real; /* HDF5 would seek parts beside a link, and in the working folder, first */
+    reader->file = h5_open_to_read(realpath(reader->path, real.text) ? real.text : reader->path);
     if (reader->file < 0)
         return io_fail(error, IO_BAD_USAGE, "%s is not a whole HDF5 file (%s)", reader->path,
                        h5_cause());
     if (!attributes_read(&reader->attributes, reader->file, error))
         return io_fail(error, error->kind, "%s: %s", reader->path, error->message);
-    return check_version(reader, error);
+    return check_version(reader, error) &&
+           parts_find(reader->file, reader->path, &reader->parts, error);
 }
 
 output_reader *output_reader_open(const char *path, io_error *error) {

@@ -3,6 +3,7 @@
 #define NSPSD_IO_OUTPUT_READER_STATE_H
 
 #include "io/output/attributes.h"
+#include "io/output/parts.h"
 #include "io/output/reader.h"
 #include "io/output/summary.h"
 
@@ -16,6 +17,7 @@ struct output_reader {
     char *path;
     hid_t file;
     attribute_set attributes;
+    part_list parts;
     outline index;
     summary_table *summary; /* opened when first needed */
     open_matrix matrices[OUTPUT_MATRICES];

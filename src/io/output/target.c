@@ -17,6 +17,11 @@ bool fail_exists(const char *path, io_error *error) {
     return io_fail(error, IO_BAD_USAGE, "%s exists; give --force to replace it", path);
 }
 
+bool fail_appeared(const char *path, io_error *error) {
+    return io_fail(error, IO_FAILURE,
+                   "%s appeared during the run; give --resume --force to replace it", path);
+}
+
 static bool check_existing(const output_target *target, const struct stat *existing,
                            io_error *error) {
     for (size_t i = 0; i < target->input_count; i++) {
@@ -57,9 +62,10 @@ bool output_check_target(const output_target *target, io_error *error) {
 
 double output_bytes_needed(const output_layout *layout) {
     output_share *shares = calloc(layout->set_count + 1, sizeof *shares);
-    if (!shares)
+    if (!shares || !output_shares(layout, shares)) {
+        free(shares);
         return NAN;
-    output_shares(layout, shares);
+    }
     record_layout record;
     char header[RECORD_HEADER_SIZE];
     record_describe(&record, &(column_places){0}, header);

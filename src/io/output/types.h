@@ -44,6 +44,7 @@ typedef struct {
     bool factored, certificate, history, holdout, auto_ridge, inputs, offset;
     bool inputs_right;     /* there are inputs, and the side is right: G is p x n */
     int64_t shard, shards; /* part `shard` of `shards`, from 0; shards = 0 for a whole run */
+    bool by_cost;          /* the shards are a run's writers, whose costs are evened out */
 } output_layout;
 
 /* One solve; or the first of a range, which goes on through the indices of the set. Indices and
@@ -110,7 +111,8 @@ typedef struct {
 } output_share;
 
 /* Fills shares[0 .. set_count) for the layout's shard. Every set is cut evenly, and the remainders
- * go round. A sweep is cut only when there are fewer problems than shards. */
-void output_shares(const output_layout *layout, output_share *shares);
+ * go round. A sweep is cut only when there are fewer problems than shards. False if memory runs
+ * out, which only `by_cost` needs. */
+bool output_shares(const output_layout *layout, output_share *shares);
 
 #endif

@@ -8,9 +8,6 @@
 #include "io/output/reader_state.h"
 #include "io/output/writer_state.h"
 
-/* Seconds that a resumed run waits for the lock: the ranks of a killed job take a moment to die. */
-static const double RESUME_PATIENCE = 3;
-
 /* ---- Opening ---- */
 
 /* An earlier attempt finished: accept its result if it is this run's. */
@@ -189,9 +186,7 @@ static bool complete(output_writer *writer, output_attributes closing, io_error 
     if (!checkpoint_begin_finish(state, error) || !add_summary(writer, closing, error))
         return false;
     if (!writer->force && path_exists(writer->path))
-        return io_fail(error, IO_FAILURE,
-                       "%s appeared during the run; give --resume --force to replace it",
-                       writer->path);
+        return fail_appeared(writer->path, error);
     return checkpoint_publish(state, writer->path, error);
 }
 

@@ -88,6 +88,22 @@ def read_matrices(dataset: h5py.Dataset, at: tuple[int, ...]) -> Array:
     return values.swapaxes(-1, -2) if dataset.attrs.get("column_major") else values
 
 
+def check_parts(file: h5py.File, path: Path) -> None:
+    """HDF5 reads on without a word where a part of a run with --writers is gone."""
+    marks = file["summary"].attrs
+    for number, seal in enumerate(marks.get("part_seals", "").split()):
+        part = path.parent / marks["parts"] / f"{number}.h5"
+        if not part.exists():
+            raise ValueError(f"{path}: its part {part} is missing")
+        try:
+            with h5py.File(part, "r") as source:
+                found = source["summary"].attrs.get("seal") if "summary" in source else None
+        except OSError as error:
+            raise ValueError(f"{path}: its part {part} is damaged") from error
+        if found != seal:
+            raise ValueError(f"{path}: its part {part} has been replaced")
+
+
 class Results:
     """A result file. Matrices are read on request, and the file is open only meanwhile.
 
@@ -110,6 +126,7 @@ class Results:
                 raise ValueError(f"{path} is not a result of nspsd solve")
             if self.attributes["format_version"] > FORMAT_VERSION:
                 raise ValueError(f"{path} was written by a newer release of nspsd")
+            check_parts(file, self.path)
             self.summary = {name: read_column(data) for name, data in file["summary"].items()}
 
     def __len__(self) -> int:
@@ -183,6 +200,7 @@ class Results:
         if path not in self.rows:
             raise KeyError(f"{self.path} has no result for {path!r}")
         with h5py.File(self.path, "r") as file:
+            check_parts(file, self.path)
             group = file.get(self._group_name(path))
             if group is None or not {"A", "Q"} & group.keys():
                 raise ValueError(f"{path}: {self.summary['message'][self.rows[path][0]]}")
