@@ -56,7 +56,6 @@ def only_message(errors):
         ("read", 2, 1, "whole", "ranks"),
         ("read", 1, 1, "tiles", "ranks"),
         ("write", 9, 0, "whole", "master"),
-        ("write", 9, 0, "bundles", "ranks"),
         ("write", 8, 0, "grid", "ranks"),
     ],
 )
@@ -71,6 +70,20 @@ def test_one_rank_fails(nspsd, tmp_path, rng, fault, first, victim, route, io):
     assert message.count("in.h5") <= 1
     assert not (tmp_path / "out.h5").exists()
     nspsd(*SOLVE, "--resume")
+    assert_all_optimal(X, B, read_dataset(tmp_path / "out.h5", "A"))
+
+
+@pytest.mark.parametrize("disk_is_full", [False, True])
+def test_a_worker_that_cannot_write_leaves_that_to_the_master(nspsd, tmp_path, rng, disk_is_full):
+    X, B = randn(rng, 2, *ROUTES["bundles"][1:], complex=True)
+    write_problems(tmp_path / "in.h5", {"/": (X, B)})
+    prefixes = [faulty(nspsd.build, "write", 9) * disk_is_full, faulty(nspsd.build, "write", 2)]
+    command = each_under(nspsd, prefixes, *SOLVE, "--io", "ranks")
+    errors = run(command, cwd=tmp_path, code=3 if disk_is_full else 0, timeout=60).stderr
+    if disk_is_full:
+        assert CAUSES["write"] in only_message(errors)
+        nspsd(*SOLVE, "--resume")
+    assert set(read_summary(tmp_path / "out.h5")["status"]) == {"optimal"}
     assert_all_optimal(X, B, read_dataset(tmp_path / "out.h5", "A"))
 
 

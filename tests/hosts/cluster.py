@@ -65,8 +65,8 @@ class Cluster(contextlib.ExitStack):
             self.set_up(host, address("eth0", k + 1))
         self.write_agent()
 
-    def enter(self, process):
-        return ["nsenter", f"--target={process}", *ENTER_USER, *SPACES, "--wd"]
+    def enter(self, process, also=ENTER_USER):
+        return ["nsenter", f"--target={process}", *also, *SPACES, "--wd"]
 
     def keep(self, unshare, name, steps):
         """Makes namespaces, runs the steps in them, and gives the process that keeps them."""
@@ -90,9 +90,9 @@ class Cluster(contextlib.ExitStack):
             pytest.skip(f"cannot join namespaces here: {done.stderr.strip()}")
 
     def write_agent(self):
-        """What mpirun calls in place of ssh."""
+        """What mpirun calls in place of ssh. It is in the user namespace already."""
         cases = [
-            f'{name}) exec {shlex.join(self.enter(host))} --pid sh -c "$*" ;;'
+            f'{name}) exec {shlex.join(self.enter(host, ["--pid"]))} sh -c "$*" ;;'
             for name, host in zip(self.names, self.hosts, strict=True)
         ]
         agent = self.folder / "agent"
