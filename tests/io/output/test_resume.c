@@ -172,7 +172,7 @@ static void more_than_the_disk_holds(void **state) {
 }
 
 static void save_iterate(output_writer *writer, double start, bool commit) {
-    const output_iterate_info info = {NSPSD_REAL, 4, 2, 17, start, 3};
+    const output_iterate_info info = {NSPSD_REAL, 4, 2, 17, start, 3, 0};
     double values[8];
     for (int i = 0; i < 8; i++)
         values[i] = start + i;
