@@ -48,7 +48,7 @@ struct inventory {
     file_set files;     /* as they were when they were listed */
     file_range *ranges; /* for each input */
     entry *entries;
-    size_t count, capacity;
+    size_t count, capacity, scouted;
     char **prefixes; /* NULL for a single input */
     output_set *sets;
     output_share *shares;
@@ -100,6 +100,7 @@ static bool add_catalog(inventory *inputs, size_t file, catalog *sets, io_error 
     inputs->ranges[file] =
         (file_range){inputs->files.count, files->count, files->turns, files->lacks_deep};
     bool ok = file_set_append(&inputs->files, files);
+    inputs->scouted += sets->scouted;
     if (sets->warning_count > 0)
         inputs->request.warn(inputs->request.files[file], sets->warning.message);
     for (size_t place = 0; ok && place < sets->count; place++)
@@ -302,6 +303,10 @@ inventory *inventory_unpack(const inventory_request *request, const job *work, p
         return inputs;
     inventory_close(inputs);
     return NULL;
+}
+
+size_t inventory_scouted(const inventory *inputs) {
+    return inputs->scouted;
 }
 
 file_set *inventory_files(inventory *inputs) {

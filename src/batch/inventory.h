@@ -34,6 +34,9 @@ void inventory_pack(const inventory *inputs, packet *to);
 inventory *inventory_unpack(const inventory_request *request, const job *work, packet *from,
                             io_error *error);
 
+/* How many of the sets were found by way of request.reading.deal. */
+size_t inventory_scouted(const inventory *inputs);
+
 /* All that supply data, as they were when they were listed. */
 file_set *inventory_files(inventory *inputs);
 

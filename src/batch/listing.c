@@ -17,8 +17,8 @@ static void take_part(packet *order, const source_options *options, packet *find
         if (i >= first)
             packet_put_text(&own, name);
     }
+    findings->failed = own.failed;
     source_scout(file, &own, options, findings);
-    findings->failed = findings->failed || own.failed;
     packet_free(&own);
     comm_gather(findings);
 }

@@ -128,6 +128,9 @@ static bool list_with(survey *run, const arguments *args, source_dealer *deal, i
     inventory_request request = make_request(run, args);
     request.reading.deal = deal;
     run->inputs = inventory_open(&request, &run->work, error);
+    if (run->inputs && inventory_scouted(run->inputs) > 0)
+        log_detail("the ranks shared the search for %zu of %zu sets of problems",
+                   inventory_scouted(run->inputs), inventory_layout(run->inputs)->set_count);
     return run->inputs && check_holdout(run, error);
 }
 

@@ -1,6 +1,7 @@
 """Finding the problems on several ranks, who reads them, and folders as inputs."""
 
 import os
+import re
 import shutil
 
 import h5py
@@ -19,10 +20,15 @@ def pair(rng, *count):
     return randn(rng, *count, *SHAPE), randn(rng, *count, *SHAPE)
 
 
-def outcome(nspsd, *words, **how):
-    """The warnings and errors in their order, and the paths and statuses of the rows."""
+def outcome(nspsd, *words, shared=0, **how):
+    """The warnings and errors in their order, and the paths and statuses of the rows.
+
+    At least `shared` sets must have been found by all ranks together.
+    """
     out = nspsd.folder / "out.h5"
-    done = nspsd("solve", *words, "-o", out, "--force", code=None, **how)
+    done = nspsd("solve", *words, "-o", out, "--force", "--verbose", code=None, **how)
+    found = re.search(r"shared the search for (\d+)", done.stderr)
+    assert (int(found[1]) if found else 0) >= shared
     lines = [each for each in done.stderr.splitlines() if each.startswith(("warning", "nspsd:"))]
     if done.returncode > 1:
         return done.returncode, lines
@@ -64,7 +70,7 @@ def test_many_groups_are_listed_as_on_one_rank(nspsd, tmp_path, rng):
     alone = outcome(nspsd, "in.h5")
     assert "/g160/X has no B" in alone[1][0]
     assert "first of 2 warnings" in alone[1][0]
-    assert outcome(nspsd, "in.h5", ranks=3) == alone
+    assert outcome(nspsd, "in.h5", ranks=3, shared=250) == alone
     for name in ("g1", "g250", "g399"):
         assert_optimal(*problems[name], read_dataset(tmp_path / "out.h5", f"{name}/A"))
     X = read_dataset(tmp_path / "other.h5", "X")
@@ -90,7 +96,7 @@ def test_many_files_are_listed_as_on_one_rank(nspsd, tmp_path, rng):
     alone = outcome(nspsd, *names)
     assert sum("has no B" in line for line in alone[1]) == 4
     assert alone[3].count("invalid") == 2
-    assert outcome(nspsd, *names, ranks=3) == alone
+    assert outcome(nspsd, *names, ranks=3, shared=39) == alone
     for name in ("f0", "f21", "f38"):
         assert_optimal(*problems[name], read_dataset(tmp_path / "out.h5", f"{name}/A"))
 

@@ -146,6 +146,7 @@ bool catalog_join(catalog *sets, catalog *more, io_error *error) {
         return io_out_of_memory(error);
     for (size_t i = 0; i < more->count; i++)
         sets->entries[sets->count++] = more->entries[i];
+    sets->scouted += more->scouted;
     more->count = 0;
     if (sets->warning_count == 0 && more->warning_count > 0)
         sets->warning = more->warning;

@@ -23,6 +23,7 @@ struct catalog {
     size_t count, capacity;
     io_error warning; /* the first; its kind is IO_OK without any */
     size_t warning_count;
+    size_t scouted;  /* of the sets, those that came as findings */
     file_set *files; /* the input's */
 };
 

@@ -117,5 +117,6 @@ bool findings_get_catalog(packet *from, catalog *sets, const known_file *first) 
             return false;
         findings_get_entry(from, &sets->entries[sets->count++]);
     }
+    sets->scouted = sets->count;
     return !from->failed && confirm_files(sets->files, first);
 }

@@ -12,38 +12,37 @@
 #include "io/input/format.h"
 #include "io/text.h"
 
+/* As in OUT.partial, OUT.parts and a shard's OUT.part-3. */
 static const char PART[] = ".part";
 
-/* The files of a result: `name` in `folder`, and all whose names go on from it with PART. */
-typedef struct {
-    struct stat folder;
-    char name[NAME_MAX + 1]; /* empty without a result */
-    known_file itself;       /* which may have other names */
-} result_files;
-
-/* A shard's result OUT.part-3 stands for OUT, so that all shards find the same inputs. */
-static result_files find_results(const char *output, const source_options *options) {
+static bool holds_problems(const char *file, const source_options *options) {
     source *input = NULL;
     io_error ignored;
-    if (source_open(&input, output, options, &ignored)) {
-        source_close(input);
-        return (result_files){0};
-    }
-    result_files results = {.itself = file_look(output)};
-    char folder[FILE_PATH_SIZE];
-    const char *slash = strrchr(output, '/');
-    if (stat(file_under(folder, "${ORIGIN}", output, "."), &results.folder) == 0)
-        snprintf(results.name, sizeof results.name, "%s", slash ? slash + 1 : output);
-    char *part = strstr(results.name, ".part-");
-    if (part)
-        *part = '\0';
-    return results;
+    bool holds = source_open(&input, file, options, &ignored);
+    source_close(input);
+    return holds;
 }
 
-static bool is_result(const result_files *results, const struct stat *folder, const char *name) {
-    size_t length = strlen(results->name);
-    return length > 0 && folder->st_dev == results->folder.st_dev &&
-           folder->st_ino == results->folder.st_ino && text_starts_with(name, results->name) &&
+/* The name of the result if it lies in the folder, else nothing. A shard's part stands for the
+ * whole, so that all shards find the same inputs. */
+static void name_result(char result[NAME_MAX + 1], const struct stat *folder, const char *output,
+                        const source_options *options) {
+    char path[FILE_PATH_SIZE];
+    struct stat parent;
+    if (stat(file_under(path, "${ORIGIN}", output, "."), &parent) != 0 ||
+        parent.st_dev != folder->st_dev || parent.st_ino != folder->st_ino ||
+        holds_problems(output, options))
+        return;
+    const char *slash = strrchr(output, '/');
+    snprintf(result, NAME_MAX + 1, "%s", slash ? slash + 1 : output);
+    char *part = strstr(result, ".part-");
+    if (part)
+        *part = '\0';
+}
+
+static bool is_result(const char *name, const char *result) {
+    size_t length = strlen(result);
+    return length > 0 && text_starts_with(name, result) &&
            (name[length] == '\0' || text_starts_with(name + length, PART));
 }
 
@@ -57,12 +56,11 @@ static bool has_known_extension(const char *name) {
 }
 
 /* A file with the name of an input counts even if it is damaged or lost, so that it gets a row. */
-static bool is_input(DIR *folder, const char *name, const known_file *result) {
+static bool is_input(DIR *folder, const char *name) {
     struct stat status;
     if (fstatat(dirfd(folder), name, &status, 0) != 0)
         return has_known_extension(name);
-    if (!S_ISREG(status.st_mode) ||
-        (status.st_dev == result->device && status.st_ino == result->inode))
+    if (!S_ISREG(status.st_mode))
         return false;
     if (has_known_extension(name))
         return true;
@@ -82,16 +80,16 @@ static bool fail_unreadable(const char *path, io_error *error) {
     return io_fail(error, IO_BAD_USAGE, "the folder %s cannot be read: %s", path, strerror(errno));
 }
 
-static bool add_members(file_list *list, const char *path, DIR *folder, const struct stat *status,
-                        const result_files *results, io_error *error) {
+static bool add_members(file_list *list, const char *path, DIR *folder, const char *result,
+                        io_error *error) {
     const char *slash = path[strlen(path) - 1] == '/' ? "" : "/";
     for (;;) {
         errno = 0;
         const struct dirent *item = readdir(folder);
         if (!item)
             return errno == 0 || fail_unreadable(path, error);
-        if (item->d_name[0] == '.' || is_result(results, status, item->d_name) ||
-            !is_input(folder, item->d_name, &results->itself))
+        if (item->d_name[0] == '.' || is_result(item->d_name, result) ||
+            !is_input(folder, item->d_name))
             continue;
         char *name = NULL;
         if (!file_list_add(list,
@@ -101,13 +99,12 @@ static bool add_members(file_list *list, const char *path, DIR *folder, const st
     }
 }
 
-static bool add_folder(file_list *list, const char *path, const struct stat *status,
-                       const result_files *results, io_error *error) {
+static bool add_folder(file_list *list, const char *path, const char *result, io_error *error) {
     DIR *folder = opendir(path);
     if (!folder)
         return fail_unreadable(path, error);
     size_t first = list->count;
-    bool ok = add_members(list, path, folder, status, results, error);
+    bool ok = add_members(list, path, folder, result, error);
     closedir(folder);
     if (!ok)
         return false;
@@ -122,7 +119,6 @@ static bool add_folder(file_list *list, const char *path, const struct stat *sta
 
 bool folder_expand(file_list *list, const char *output, const source_options *options,
                    io_error *error) {
-    result_files results = {0};
     file_list expanded = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < list->count; i++) {
@@ -131,10 +127,10 @@ bool folder_expand(file_list *list, const char *output, const source_options *op
             ok = file_list_add(&expanded, strdup(list->names[i]), error);
             continue;
         }
+        char result[NAME_MAX + 1] = "";
         if (output)
-            results = find_results(output, options);
-        output = NULL;
-        ok = add_folder(&expanded, list->names[i], &status, &results, error);
+            name_result(result, &status, output, options);
+        ok = add_folder(&expanded, list->names[i], result, error);
     }
     file_list_free(list);
     *list = expanded;
