@@ -1,11 +1,15 @@
 #include "io/output/ledger.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "io/sizes.h"
 
 enum { BUFFER_BYTES = 1 << 16, NO_NOTE = -1 };
+
+/* Rows in one write, and rows whose results stay in the cache while each field is picked out. */
+enum { BLOCK_ROWS = 3000, CACHED_ROWS = 32 };
 
 static bool fail_damaged(const raw_file *file, io_error *error) {
     return io_fail(error, IO_FAILURE, "%s is damaged", file->path.text);
@@ -47,9 +51,8 @@ static bool convert_rows(ledger *book, const char *folder, const char *found, co
     return ok && raw_open(&book->rows, folder, ROWS_NAME, O_RDWR, error);
 }
 
-static bool open_rows(ledger *book, const char *folder, io_error *error) {
-    char header[RECORD_HEADER_SIZE], found[RECORD_HEADER_SIZE] = "";
-    record_describe(&book->layout, &book->places, header);
+static bool open_rows(ledger *book, const char *folder, const char *header, io_error *error) {
+    char found[RECORD_HEADER_SIZE] = "";
     if (!raw_open(&book->rows, folder, ROWS_NAME, O_RDWR | O_CREAT, error))
         return false;
     int64_t size = least(raw_size(&book->rows), RECORD_HEADER_SIZE - 1);
@@ -59,10 +62,32 @@ static bool open_rows(ledger *book, const char *folder, io_error *error) {
            (strcmp(found, header) == 0 || convert_rows(book, folder, found, header, error));
 }
 
+static bool start(ledger *book, const raw_file *answers, const column_places *places,
+                  char header[RECORD_HEADER_SIZE], io_error *error) {
+    *book = (ledger){.answers = answers, .places = *places, .recent_note = NO_NOTE};
+    record_describe(&book->layout, places, header);
+    book->packed = malloc(BLOCK_ROWS * book->layout.size);
+    bool ok = book->packed != NULL;
+    for (summary_column c = 0; ok && c < column_count(); c++) {
+        if (places->of[c] <= 0)
+            continue;
+        const column_info *info = column_at(c);
+        placed_column *column = &book->placed[book->placed_count++];
+        *column = (placed_column){
+            .start = places->of[c],
+            .in_result = info->member != NULL,
+            .offset = info->member ? info->member->offset
+                                   : record_field_named(&book->layout, info->name)->offset,
+            .cells = malloc(BLOCK_ROWS * sizeof(summary_cell))};
+        ok = column->cells != NULL;
+    }
+    return ok || io_out_of_memory(error);
+}
+
 bool ledger_open(ledger *book, const char *folder, const raw_file *answers,
                  const column_places *places, io_error *error) {
-    *book = (ledger){.answers = answers, .places = *places, .recent_note = NO_NOTE};
-    if (!open_rows(book, folder, error) ||
+    char header[RECORD_HEADER_SIZE];
+    if (!start(book, answers, places, header, error) || !open_rows(book, folder, header, error) ||
         !raw_open(&book->notes, folder, NOTES_NAME, O_RDWR | O_CREAT, error))
         return false;
     book->notes_size = raw_size(&book->notes);
@@ -72,14 +97,17 @@ bool ledger_open(ledger *book, const char *folder, const raw_file *answers,
 bool ledger_join(ledger *book, const char *folder, const raw_file *answers,
                  const column_places *places, io_error *error) {
     char header[RECORD_HEADER_SIZE];
-    *book = (ledger){.answers = answers, .places = *places, .recent_note = NO_NOTE};
-    record_describe(&book->layout, places, header);
-    return raw_open(&book->rows, folder, ROWS_NAME, O_WRONLY, error);
+    return start(book, answers, places, header, error) &&
+           raw_open(&book->rows, folder, ROWS_NAME, O_WRONLY, error);
 }
 
 void ledger_close(ledger *book) {
     raw_close(&book->rows);
     raw_close(&book->notes);
+    while (book->placed_count > 0)
+        free(book->placed[--book->placed_count].cells);
+    free(book->packed);
+    book->packed = NULL;
 }
 
 static bool append(ledger *book, const void *data, size_t size, io_error *error) {
@@ -130,36 +158,46 @@ static bool put_heads(ledger *book, char *records, int64_t count, const output_r
     return true;
 }
 
-static bool put_column(const ledger *book, summary_column column, output_span slots,
-                       const output_row *rows, const char *records, io_error *error) {
-    summary_cell cells[BUFFER_BYTES / sizeof(record_head)];
-    const nspsd_column *member = column_at(column)->member;
-    if (!member)
-        record_get(record_field_named(&book->layout, column_at(column)->name), records,
-                   book->layout.size, slots.count, cells);
-    for (int64_t i = 0; member && i < slots.count; i++)
-        memcpy(&cells[i], (const char *)rows[i].result + member->offset, sizeof *cells);
-    return raw_write(book->answers, book->places.of[column] + slots.first * (int64_t)sizeof *cells,
-                     cells, (size_t)slots.count * sizeof *cells, error);
+/* Fills the records and the cells of the columns in place, for some of the rows. */
+static bool pack_rows(ledger *book, const output_row *rows, output_span some, io_error *error) {
+    const record_layout *layout = &book->layout;
+    char *records = book->packed + (size_t)some.first * layout->size;
+    rows += some.first;
+    record_put_results(layout, records, some.count, rows);
+    if (!put_heads(book, records, some.count, rows, error))
+        return false;
+    for (int c = 0; c < book->placed_count; c++) {
+        const placed_column *column = &book->placed[c];
+        summary_cell *cells = column->cells + some.first;
+        size_t offset = column->offset;
+        for (int64_t i = 0; column->in_result && i < some.count; i++)
+            memcpy(&cells[i], (const char *)rows[i].result + offset, sizeof *cells);
+        for (int64_t i = 0; !column->in_result && i < some.count; i++)
+            memcpy(&cells[i], records + (size_t)i * layout->size + offset, sizeof *cells);
+    }
+    return true;
+}
+
+static bool put_block(ledger *book, output_span slots, const output_row *rows, io_error *error) {
+    for (int64_t first = 0; first < slots.count; first += CACHED_ROWS)
+        if (!pack_rows(book, rows, (output_span){first, least(CACHED_ROWS, slots.count - first)},
+                       error))
+            return false;
+    for (int c = 0; c < book->placed_count; c++)
+        if (!raw_write(book->answers,
+                       book->placed[c].start + slots.first * (int64_t)sizeof(summary_cell),
+                       book->placed[c].cells, (size_t)slots.count * sizeof(summary_cell), error))
+            return false;
+    return raw_write(&book->rows, offset_of(&book->layout, slots.first), book->packed,
+                     (size_t)slots.count * book->layout.size, error);
 }
 
 bool ledger_put(ledger *book, int64_t slot, int64_t count, const output_row *rows,
                 io_error *error) {
-    char records[BUFFER_BYTES];
-    const record_layout *layout = &book->layout;
-    int64_t room = BUFFER_BYTES / (int64_t)layout->size;
-    for (int64_t first = 0; first < count; first += room) {
-        int64_t some = least(count - first, room);
-        record_put_results(layout, records, some, rows + first);
-        if (!put_heads(book, records, some, rows + first, error) ||
-            !raw_write(&book->rows, offset_of(layout, slot + first), records,
-                       (size_t)some * layout->size, error))
+    for (int64_t first = 0; first < count; first += BLOCK_ROWS)
+        if (!put_block(book, (output_span){slot + first, least(BLOCK_ROWS, count - first)},
+                       rows + first, error))
             return false;
-        for (summary_column c = 0; c < MOST_COLUMNS; c++)
-            if (book->places.of[c] > 0 && !put_column(book, c, (output_span){slot + first, some},
-                                                      rows + first, records, error))
-                return false;
-    }
     return true;
 }
 

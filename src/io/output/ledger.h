@@ -12,11 +12,22 @@
 
 enum { LONGEST_MESSAGE = IO_MESSAGE_SIZE - 1 };
 
+/* A column whose values go straight to the file of answers. */
+typedef struct {
+    int64_t start;  /* of its dataset */
+    bool in_result; /* or else in the record's head */
+    size_t offset;  /* within that */
+    summary_cell *cells;
+} placed_column;
+
 typedef struct {
     raw_file rows, notes;
     const raw_file *answers;
     column_places places;
+    placed_column placed[MOST_COLUMNS];
+    int placed_count;
     record_layout layout;
+    char *packed; /* records on their way to the file */
     int64_t notes_size;
     /* The message last written or read: long runs of rows often share one. */
     int64_t recent_note;

@@ -146,8 +146,10 @@ uint64_t outline_fingerprint(const outline *index) {
                  (long long)set->n, (long long)set->m, (long long)(layout->factored ? set->q : 0),
                  set->stacked, set->rows_only, set->column_major, (int)set->scalar);
         hash = hash_text(hash_text(hash, index->entries[s].path), facts);
-        snprintf(facts, sizeof facts, "%lld inputs", (long long)set->p);
-        hash = set->p > 0 ? hash_text(hash, facts) : hash;
+        if (set->p > 0) {
+            snprintf(facts, sizeof facts, "%lld inputs", (long long)set->p);
+            hash = hash_text(hash, facts);
+        }
     }
     return hash;
 }

@@ -24,6 +24,7 @@ typedef struct {
     int count;
     char *messages; /* the block's */
     char *records;
+    output_span held; /* the slots that `records` has, in a run of one point */
     output_tally tally;
 } table_writer;
 
@@ -200,6 +201,24 @@ static bool gather_run(table_writer *table, row_run run, io_error *error) {
     return true;
 }
 
+/* With one point the ledger is in the summary's order, so one read serves many small sets. */
+static bool gather_ahead(table_writer *table, const outline_entry *entry, output_span some,
+                         io_error *error) {
+    const summary_source *source = table->source;
+    int64_t slot = entry->first_row + some.first;
+    if (slot + some.count > table->held.first + table->held.count) {
+        table->held = (output_span){slot, least(SUMMARY_BLOCK, source->index->solves - slot)};
+        if (!ledger_get(source->book, slot, table->held.count, table->records, error))
+            return false;
+    }
+    size_t size = source->book->layout.size;
+    const char *records = table->records + (size_t)(slot - table->held.first) * size;
+    return gather_run(table,
+                      (row_run){entry, entry->share.indices.first + some.first, 0, some.count,
+                                false, records, size},
+                      error);
+}
+
 /* The ledger goes by point and the summary by index. `some` counts from the entry's first index. */
 static bool gather_indices(table_writer *table, const outline_entry *entry, output_span some,
                            io_error *error) {
@@ -210,10 +229,6 @@ static bool gather_indices(table_writer *table, const outline_entry *entry, outp
                         some.count, table->records + (size_t)p * stride, error))
             return false;
     int64_t first = indices.first + some.first;
-    if (points.count == 1)
-        return gather_run(
-            table, (row_run){entry, first, points.first, some.count, false, table->records, size},
-            error);
     for (int64_t i = 0; i < some.count; i++)
         if (!gather_run(table,
                         (row_run){entry, first + i, points.first, points.count, true,
@@ -232,8 +247,8 @@ static bool write_rows(table_writer *table, io_error *error) {
         int64_t count = entry->share.indices.count;
         int64_t step = greatest(SUMMARY_BLOCK / entry->share.points.count, 1);
         for (int64_t first = 0; first < count; first += step)
-            if (!gather_indices(table, entry, (output_span){first, least(step, count - first)},
-                                error))
+            if (!(index->layout->points == 1 ? gather_ahead : gather_indices)(
+                    table, entry, (output_span){first, least(step, count - first)}, error))
                 return false;
     }
     return write_block(table, error);

@@ -4,7 +4,6 @@
 
 #include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "io/sizes.h"
@@ -51,8 +50,6 @@ static bool copy_gaps(undo_copy *copy, const raw_file *source, output_span *exte
     qsort(extents, count, sizeof *extents, compare_spans);
     int64_t from = 0, end = raw_size(source);
     for (size_t i = 0; i < count; i++) {
-        if (extents[i].count < PIECE_BYTES / 8) /* cheaper to copy than to skip */
-            continue;
         if (!copy_range(copy, source, from, extents[i].first, error))
             return false;
         from = extents[i].first + extents[i].count;
@@ -62,11 +59,13 @@ static bool copy_gaps(undo_copy *copy, const raw_file *source, output_span *exte
 }
 
 bool undo_prepare(const answer_file *answers, const char *folder, bool sync, io_error *error) {
-    size_t count = answers->extent_count;
-    output_span *extents = calloc(count + 1, sizeof *extents);
+    output_span *extents = calloc(answers->extent_count, sizeof *extents);
     if (!extents)
         return io_out_of_memory(error);
-    memcpy(extents, answers->extents, count * sizeof *extents);
+    size_t count = 0;
+    for (size_t i = 0; i < answers->extent_count; i++)
+        if (answers->extents[i].count >= PIECE_BYTES / 8) /* less is cheaper to copy than to skip */
+            extents[count++] = answers->extents[i];
     undo_copy copy = {0};
     bool ok = raw_open(&copy.file, folder, UNDO_NAME ".new", O_WRONLY | O_CREAT | O_TRUNC, error) &&
               copy_gaps(&copy, &answers->file, extents, count, error) &&
