@@ -173,9 +173,11 @@ static void hermitian_operations_read_one_triangle(void **state) {
                       cross);
         Matrix upper = widened(&pool, cross);
         la_keep_upper(upper, 1);
-        Matrix image = spread(&pool, a);
-        la_hermitian_multiply(upper, spread_shifted(&pool, b, 3), image);
-        assert_near(image, product(h, b), 1e-5);
+        for (int shift = 2; shift <= 3; shift++) {
+            Matrix image = spread_shifted(&pool, a, 2);
+            la_hermitian_multiply(upper, spread_shifted(&pool, b, shift), image);
+            assert_near(image, product(h, b), 1e-5);
+        }
         Matrix inverses[COUNT];
         for (int i = 0; i < COUNT; i++) {
             Matrix definite = la_clone(&pool, LA_PLAIN, upper);

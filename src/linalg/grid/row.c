@@ -139,19 +139,6 @@ void row_update_upper(double alpha, Panel left, Panel right, int depth, double b
     update_triangle(&(Update){alpha, beta, left, right, depth, c}, 0, 0, row_held(c, c.cols));
 }
 
-/* The columns of a Hermitian A from `first` on are stored as columns down to the diagonal, and
- * as rows beyond it. */
-static void update_by_hermitian(Update u, Matrix a, int first, void *memory) {
-    int end = first + u.depth;
-    int held = row_held(u.c, u.c.cols);
-    u.left = row_gather(part(LA_PLAIN, a, 0, first, end, u.depth), LA_PLAIN, memory);
-    local_mirror(a.type, u.depth, from(u.left, a.type, first, 0).data, end);
-    update(&u, 0, end, 0, held);
-    u.left = row_gather(part(LA_ADJOINT, a, end, first, a.rows - end, u.depth), LA_ADJOINT, memory);
-    u.c.row0 += end;
-    update(&u, 0, a.rows - end, 0, held);
-}
-
 static Panel adjoint(Panel panel) {
     panel.op = panel.op == LA_PLAIN ? LA_ADJOINT : LA_PLAIN;
     return panel;
@@ -161,6 +148,27 @@ static Panel adjoint(Panel panel) {
 static bool is_in_place(const Product *p) {
     const Space *space = p->c.space;
     return p->op_b == LA_PLAIN && (p->b.col0 - p->c.col0) % (space->block * space->cols.count) == 0;
+}
+
+/* A's columns from `first` on are stored as columns down to the diagonal, and as rows beyond it.
+ * Those rows need not travel if all of B is at hand: the columns then serve as rows too. */
+static void update_by_hermitian(Update u, const Product *p, int first, void *memory) {
+    Matrix a = p->a;
+    int depth = u.depth;
+    int end = first + depth;
+    int held = row_held(u.c, u.c.cols);
+    u.left = row_gather(part(LA_PLAIN, a, 0, first, end, depth), LA_PLAIN, memory);
+    local_mirror(a.type, depth, from(u.left, a.type, first, 0).data, end);
+    if (is_in_place(p)) {
+        update(&u, 0, first, 0, held);
+        Matrix rows = part(LA_PLAIN, u.c, first, 0, depth, u.c.cols);
+        update(&(Update){1, 0, adjoint(u.left), row_own(p->b), end, rows}, 0, depth, 0, held);
+        return;
+    }
+    update(&u, 0, end, 0, held);
+    u.left = row_gather(part(LA_ADJOINT, a, end, first, a.rows - end, depth), LA_ADJOINT, memory);
+    u.c.row0 += end;
+    update(&u, 0, a.rows - end, 0, held);
 }
 
 /* The part of the product that `depth` inner indices from `first` on give. */
@@ -179,7 +187,7 @@ static void multiply_panels(const Product *p, int first, int depth) {
         whole = row_gather(b, p->op_b, for_b);
     u.right = is_in_place(p) ? row_own(b) : row_pick(whole, depth, c, picked);
     if (p->kind == ROW_HERMITIAN)
-        update_by_hermitian(u, p->a, first, for_a);
+        update_by_hermitian(u, p, first, for_a);
     else if (p->kind != ROW_GENERAL)
         row_update_upper(u.alpha, u.left, u.right, depth, u.beta, c);
     else

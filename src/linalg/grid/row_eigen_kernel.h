@@ -10,7 +10,8 @@
 #include "linalg/local/lapack.h"
 #include "linalg/simd.h"
 
-enum { PANEL = 32, BACK_PANEL = 64, TOGETHER = 4 };
+typedef Real Pack __attribute__((vector_size(32), may_alias, aligned(sizeof(Real))));
+enum { PANEL = 32, BACK_PANEL = 64, TOGETHER = 4, LANES = sizeof(Pack) / sizeof(Real) };
 static const int ONE = 1;
 
 typedef struct {
@@ -32,44 +33,47 @@ static Real *column_of(Matrix a, int col) {
     return row_held(a, col + 1) > j ? (Real *)a.data + (size_t)j * a.ld : NULL;
 }
 
-/* y <- y + this rank's share of A v, on the leading block of that order, in one pass over A. */
-LA_FUSED static void add_product(Matrix a, int order, const Real *restrict v, Real *restrict y) {
+/* y <- y + what `count` columns, from column `first` on, give to A v. Each is read once. */
+LA_INLINE void add_columns(const Real *x, size_t ld, int first, int count, const Real *v, Real *y) {
+    Pack factors[TOGETHER] = {0};
+    Pack sums[TOGETHER] = {0};
+    int shared = count == TOGETHER ? first / LANES * LANES : 0;
+    for (int k = 0; shared > 0 && k < TOGETHER; k++)
+        factors[k] += v[first + k];
+    for (int i = 0; i < shared; i += LANES) {
+        Pack along = *(const Pack *)(v + i);
+        Pack image = *(Pack *)(y + i);
+#pragma GCC unroll 4
+        for (int k = 0; k < TOGETHER; k++) {
+            Pack entries = *(const Pack *)(x + k * ld + i);
+            sums[k] += entries * along;
+            image += entries * factors[k];
+        }
+        *(Pack *)(y + i) = image;
+    }
+    for (int k = 0, col = first; k < count; k++, col++, x += ld) {
+        Real sum = x[col] * v[col];
+        for (int i = 0; i < LANES; i++)
+            sum += sums[k][i];
+        for (int i = shared; i < col; i++) {
+            sum += x[i] * v[i];
+            y[i] += x[i] * v[col];
+        }
+        y[col] += sum;
+    }
+}
+
+/* y <- y + this rank's share of A v, on the leading block of that order. Passes alternate in
+ * direction, so that each starts on what is still in cache. */
+LA_FUSED static void add_product(Matrix a, int order, const Real *v, Real *y) {
+    int block = a.space->block;
     int held = row_held(a, order);
-    for (int j = 0; j < held; j += TOGETHER) {
-        int count = la_min(TOGETHER, held - j);
-        const Real *x = (const Real *)a.data + (size_t)j * a.ld;
-        size_t ld = (size_t)a.ld;
-        int index[TOGETHER] = {0};
-        Real factor[TOGETHER] = {0};
-        for (int k = 0; k < count; k++) {
-            index[k] = row_index(a, j + k);
-            factor[k] = v[index[k]];
-        }
-        int shared = count == TOGETHER ? index[0] : 0;
-        Real s0 = 0;
-        Real s1 = 0;
-        Real s2 = 0;
-        Real s3 = 0;
-#pragma omp simd reduction(+ : s0, s1, s2, s3)
-        for (int i = 0; i < shared; i++) {
-            Real x0 = x[i];
-            Real x1 = x[ld + i];
-            Real x2 = x[2 * ld + i];
-            Real x3 = x[3 * ld + i];
-            s0 += x0 * v[i];
-            s1 += x1 * v[i];
-            s2 += x2 * v[i];
-            s3 += x3 * v[i];
-            y[i] = y[i] + x0 * factor[0] + x1 * factor[1] + x2 * factor[2] + x3 * factor[3];
-        }
-        Real sums[TOGETHER] = {s0, s1, s2, s3};
-        for (int k = 0; k < count; k++, x += ld) {
-            for (int i = shared; i < index[k]; i++) {
-                sums[k] += x[i] * v[i];
-                y[i] += x[i] * factor[k];
-            }
-            y[index[k]] += sums[k] + x[index[k]] * factor[k];
-        }
+    for (int i = 0, blocks = (held + block - 1) / block; i < blocks; i++) {
+        int start = (order % 2 ? i : blocks - 1 - i) * block;
+        int first = row_index(a, start);
+        for (int j = 0, count = la_min(block, held - start); j < count; j += TOGETHER)
+            add_columns((const Real *)a.data + ((size_t)start + j) * a.ld, (size_t)a.ld, first + j,
+                        la_min(TOGETHER, count - j), v, y);
     }
 }
 
