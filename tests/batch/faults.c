@@ -1,7 +1,7 @@
 /* Makes calls fail in the process that preloads it.
  *
  * FAULT names the calls: memory, lapack, read or write. They fail from number FAULT_FROM on,
- * counted from when "out.h5.partial" exists, so that finding the problems is left out.
+ * counted from when a run into "out.h5" has found its problems.
  * With FAULT=stall, the calls of "lapack" make a file named "stalled" instead, and wait until one
  * named "go" exists.
  * Only nspsd's own calls count, as MPI and HDF5 do not survive a lack of memory. */
@@ -28,11 +28,15 @@ static bool is_ours(const void *address) {
     return name && strstr(name, "nspsd");
 }
 
+static bool has_begun(void) {
+    return access("out.h5.partial", F_OK) == 0 || access("out.h5.parts", F_OK) == 0;
+}
+
 static bool fails(const char *kind, const void *caller, int cause) {
     const char *wanted = getenv("FAULT");
     const char *from = getenv("FAULT_FROM");
-    if (!wanted || !from || strcmp(wanted, kind) != 0 || !is_ours(caller) ||
-        access("out.h5.partial", F_OK) != 0 || ++calls < strtol(from, NULL, 10))
+    if (!wanted || !from || strcmp(wanted, kind) != 0 || !is_ours(caller) || !has_begun() ||
+        ++calls < strtol(from, NULL, 10))
         return false;
     errno = cause;
     return true;

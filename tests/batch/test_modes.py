@@ -139,7 +139,7 @@ def test_a_lone_tiny_problem_shows_its_iterations_on_request(nspsd, tmp_path, rn
     [(None, "auto", "auto"), (3, "batch", "master"), (3, "batch", "ranks"), (2, "grid", "ranks")],
 )
 def test_a_failed_checksum_spoils_only_its_own_problem(nspsd, tmp_path, rng, ranks, mode, io):
-    """There are enough of them to reach every rank."""
+    """They are spread out, so as to reach more than one rank."""
     X, B = randn(rng, 2, 40, 3, 4)
     path = write_problems(tmp_path / "in.h5", {"/": (X, B)}, chunks=(1, 3, 4), fletcher32=True)
     spoilt = np.arange(40) % 4 == 1

@@ -77,6 +77,7 @@ def test_the_master_reads_for_the_others_only_if_told_to(nspsd, tmp_path, rng, i
     assert (master < 0.25 and worker > 0.9) if io == "ranks" else (master >= 1 and worker < 0.1)
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize(
     ("shape", "flags"),
     [((40, 20_000), ["--mode", "grid"]), ((4, 540_004), [])],

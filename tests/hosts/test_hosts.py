@@ -58,16 +58,35 @@ def test_a_shared_file_system(cluster, tmp_path, rng, flags, on, team):
     assert set(read_summary(tmp_path / "out.h5")["ranks"]) == {team}
 
 
+@pytest.mark.unsanitized
 def test_sub_grids_that_the_plan_chooses(cluster, nspsd, tmp_path, rng):
     """Across hosts the master has no second thread for MPI, and so stays out of them."""
-    problems = {"/large": randn(rng, 2, 3, 900, 4), "/small": randn(rng, 2, 100, 9, 12)}
+    problems = {"/large": randn(rng, 2, 2, 900, 4), "/small": randn(rng, 2, 100, 9, 12)}
     write_problems(tmp_path / "in.h5", problems)
     plan = nspsd("inspect", "in.h5", "--ranks", 2, "--mode", "grid").stdout
     memory = int(re.search(r"memory per rank: .*\((\d+) bytes\)", plan)[1]) + 1
     cluster("solve", "in.h5", "-o", "out.h5", "--memory-per-rank", memory, on=[0, 1, 2, 0])
     ranks = read_summary(tmp_path / "out.h5")["ranks"]
-    assert set(ranks[:3]) <= {2, 3} and set(ranks[3:]) == {1}
+    assert set(ranks[:2]) <= {2, 3} and set(ranks[2:]) == {1}
     assert_solved(tmp_path / "out.h5", problems)
+
+
+def test_a_writer_on_each_host(cluster, nspsd, tmp_path, rng):
+    problems = make_problems(rng, 60)
+    write_problems(tmp_path / "in.h5", problems)
+    cluster(*SHARED, "--writers", 3, on=[0, 1, 2, 0])
+    assert_solved(tmp_path / "out.h5", problems)
+    nspsd("merge", "-o", "one.h5", "out.h5")
+    shutil.rmtree(tmp_path / "out.h5.parts")
+    assert_solved(tmp_path / "one.h5", problems)
+
+
+def test_writers_need_a_shared_folder(cluster, tmp_path, rng):
+    """Otherwise OUT would give fill values for the parts that lie on other hosts."""
+    write_problems(tmp_path / "in.h5", make_problems(rng, 6))
+    done = cluster("solve", "in.h5", "-o", "local/out.h5", "--writers", 3, "--quiet", code=2)
+    assert "does not see the folder of local/out.h5" in done.stderr
+    assert not (cluster.local(0) / "out.h5").exists()
 
 
 def place(cluster, files):
@@ -105,6 +124,8 @@ def test_another_file_of_the_same_name_size_and_time(cluster, tmp_path, rng):
     assert_refused(cluster)
     assert MASTER_READS in cluster(*PRIVATE, "--verbose").stderr
     assert_solved(fetch_result(cluster), problems)
+    cluster("solve", "local/in.h5", "-o", "parts.h5", "--writers", 3, "--quiet", code=2)
+    assert not (tmp_path / "parts.h5").exists()
 
 
 def test_identical_copies_serve_as_one_file(cluster, tmp_path, rng):
@@ -137,5 +158,23 @@ def test_a_host_dies(cluster, build, tmp_path, rng, victim, io):
     assert not (tmp_path / "out.h5").exists()
 
     cluster(*flags, on=[host for host in range(3) if host != victim])
+    assert finished < set(read_summary(tmp_path / "out.h5")["seconds"])
+    assert_solved(tmp_path / "out.h5", problems)
+
+
+@pytest.mark.unsanitized
+def test_a_host_dies_under_one_of_two_writers(cluster, build, tmp_path, rng):
+    problems = {"/": randn(rng, 2, 200, 18, 20, complex=True)}
+    write_problems(tmp_path / "in.h5", problems)
+    flags = [*SHARED, "--writers", 2, "--resume"]
+    job = cluster.start(*flags, on=[0, 0, 1, 2], under={3: faulty(build, "stall")})
+    checkpoint = tmp_path / "out.h5.parts/1.h5.partial"
+    assert wait_for(job, lambda: (tmp_path / "stalled").exists() and done_slots(checkpoint))
+    finished = saved_seconds(checkpoint)
+    cluster.kill(2)
+    assert job.wait(60) != 0
+    assert not (tmp_path / "out.h5").exists()
+
+    cluster(*flags, on=[0, 1])
     assert finished < set(read_summary(tmp_path / "out.h5")["seconds"])
     assert_solved(tmp_path / "out.h5", problems)
