@@ -26,8 +26,9 @@ typedef struct {
     /* A master's. */
     file_path path; /* of the part in hand */
     session part;
+    bool *is_finished; /* by an earlier attempt: for each of the group's parts */
     relay others;
-    group_news finished; /* the parts that this attempt has left behind */
+    group_news finished; /* of the parts that are behind it */
     progress view;
     batch_observer shown;
     double next_relay;
@@ -107,15 +108,24 @@ static void count_work(split_run *self) {
 /* Plans each of the group's parts and checks its saved work. The first comes last, and stays. */
 static bool review_parts(split_run *self, io_error *error) {
     int64_t turns = (self->args->writers - 1 - self->group) / self->groups + 1;
+    self->is_finished = calloc((size_t)turns, sizeof *self->is_finished);
+    if (!self->is_finished)
+        return io_out_of_memory(error);
     for (int64_t turn = turns - 1; turn >= 0; turn--) {
         session_close(&self->part);
         if (!plan_part(self, self->group + turn * self->groups, error))
             return false;
-        bool is_begun =
-            path_exists(self->path.text) || path_exists(checkpoint_folder(self->path.text).text);
+        bool is_finished = self->claim.continues && path_exists(self->path.text);
+        bool is_begun = is_finished || path_exists(checkpoint_folder(self->path.text).text);
         if (self->claim.continues && is_begun && !open_part(self, error))
             return false;
         count_work(self);
+        group_news earlier = {0};
+        if (is_finished &&
+            !output_finish(self->part.writer, (output_attributes){0}, &earlier.tally, error))
+            return false;
+        news_add(&self->finished, &earlier);
+        self->is_finished[turn] = is_finished;
     }
     return relay_open(&self->others, self->group, self->groups) || io_out_of_memory(error);
 }
@@ -167,12 +177,16 @@ static void relay_advance(void *view, const batch_totals *totals) {
 static bool begin_part(split_run *self, int64_t part, io_error *error) {
     if (self->others.called_off)
         return io_fail(error, IO_STOPPED, "%s", "");
-    return (part == self->group || plan_part(self, part, error)) &&
-           (self->part.writer || open_part(self, error));
+    if (part == self->group)
+        return self->part.writer || open_part(self, error);
+    session_close(&self->part);
+    return plan_part(self, part, error) && open_part(self, error);
 }
 
 /* Collective within the group, and so is its answer. */
 static bool solve_part(split_run *self, int64_t part, io_error *error) {
+    if (master_is_ready(self->is_master && self->is_finished[part / self->groups]))
+        return true;
     if (!master_is_ready(self->is_master && begin_part(self, part, error)))
         return false;
     batch_observer observer = self->shown;
@@ -264,6 +278,7 @@ exit_code solve_in_parts(survey *run, const arguments *args, const output_target
     split_run self = {.run = run, .args = args};
     exit_code code = run_split(&self, target);
     session_close(&self.part);
+    free(self.is_finished);
     relay_close(&self.others);
     claim_release(&self.claim);
     return code;

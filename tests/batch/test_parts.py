@@ -115,6 +115,14 @@ def test_a_long_summary_is_virtual(nspsd, tmp_path, rng):
     assert np.isnan(read_summary(tmp_path / "out.h5")["residual"][:10000]).all()
 
 
+def test_messages_of_two_encodings_are_joined(nspsd, tmp_path, rng):
+    write_problems(tmp_path / "in.h5", {"/": randn(rng, 2, 30000, 1, 2)})
+    (tmp_path / "é.h5").write_text("1,2")
+    nspsd("solve", "in.h5", "é.h5", "-o", "plain.h5", code=1)
+    nspsd(*SOLVE, "é.h5", "--writers", 2, code=1)
+    assert_same_result(tmp_path / "out.h5", tmp_path / "plain.h5")
+
+
 def test_writers_get_even_costs(nspsd, tmp_path, rng):
     """Dealt in turn, all the large problems would go to one writer."""
     sizes = [24, 2, 3] * 6
@@ -165,9 +173,12 @@ def test_the_guards_cover_the_parts(nspsd, tmp_path):
         nspsd("solve", parts / "2.h5", "-o", "out.h5", "--writers", writers, "--force", code=2)
     assert out.read_bytes() == before
 
-    nspsd(*SOLVE, "--writers", 2, "--force", "--wall-time", 1e-6, code=STOPPED)
-    assert not out.exists()
-    nspsd(*SOLVE, "--writers", 2, "--resume")
+    for parts_are_gone in [False, True]:
+        if parts_are_gone:
+            shutil.rmtree(parts)
+        nspsd(*SOLVE, "--writers", 2, "--force", "--wall-time", 1e-6, code=STOPPED)
+        assert not out.exists()
+        nspsd(*SOLVE, "--writers", 2, "--resume")
     assert sorted(os.listdir(parts)) == ["0.h5", "1.h5", "writers"]
     out.unlink()
     for writers in [1, 2]:

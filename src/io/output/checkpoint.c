@@ -219,8 +219,9 @@ static void close_files(checkpoint *state) {
 
 void checkpoint_discard(checkpoint *state) {
     static const char *const names[] = {
-        FORMAT_NAME,      FORMAT_NAME ".new", ANSWERS_NAME, JOURNAL_NAME,     ROWS_NAME,
-        ROWS_NAME ".new", NOTES_NAME,         UNDO_NAME,    UNDO_NAME ".new", MARKS_NAME,
+        FORMAT_NAME,      FORMAT_NAME ".new", ANSWERS_NAME, JOURNAL_NAME,
+        ROWS_NAME,        ROWS_NAME ".new",   NOTES_NAME,   UNDO_NAME,
+        UNDO_NAME ".new", SEAL_NAME,          MARKS_NAME,
     };
     close_files(state);
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)

@@ -8,6 +8,7 @@
 #include "io/output/lock.h"
 
 #define ITERATE_PREFIX "iterate."
+#define SEAL_NAME "seal" /* see claim.h */
 #define MARKS_NAME "marks"
 
 /* Zeroed means closed. */

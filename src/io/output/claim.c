@@ -15,7 +15,6 @@
 #include "io/sizes.h"
 
 #define COUNT_NAME "writers"
-#define SEAL_NAME "seal"
 
 enum { NOTE_SIZE = 32, MOST_PARTS = 1 << 24 };
 
@@ -60,9 +59,10 @@ static out_state examine(const char *path) {
     hid_t file = h5_open_to_read(path);
     bool whole = file >= 0 && parts_find(file, path, &parts, &ignored);
     h5_close(file);
-    file_path own, read;
-    if (parts.count == 0 || !realpath(parts_folder(path).text, own.text) ||
-        !realpath(parts.folder.text, read.text) || strcmp(own.text, read.text) != 0)
+    const char *slash = strrchr(path, '/');
+    file_path parent, name = parts_folder(slash ? slash + 1 : path);
+    if (parts.count == 0 || !realpath(path_parent(path).text, parent.text) ||
+        strcmp(path_in(parent.text, name.text).text, parts.folder.text) != 0)
         return OUT_OTHER;
     return whole ? OUT_WHOLE : OUT_BROKEN;
 }

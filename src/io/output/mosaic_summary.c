@@ -67,7 +67,7 @@ static bool list_runs(joiner *join) {
 
 static bool open_sources(joiner *join) {
     const part_column *first = join->sources;
-    join->width = 0;
+    join->width = 1;
     join->mixes_encodings = false;
     for (int64_t part = 0; part < join->whole->parts; part++) {
         part_column *source = &join->sources[part];

@@ -74,7 +74,7 @@ bool parts_find(hid_t file, const char *path, part_list *parts, io_error *error)
     else if (name)
         *parts = (part_list){path_in(path_parent(real.text).text, name),
                              (int64_t)strlen(seals) / SEAL_SIZE};
-    for (int64_t part = 0; ok && part < parts->count; part++) {
+    for (int64_t part = 0; ok && seals && part < parts->count; part++) {
         file_path source = part_in(parts->folder.text, part);
         const char *fault = part_fault(source.text, seals + part * SEAL_SIZE);
         ok = !fault || io_fail(error, IO_BAD_USAGE, "%s: its part %s %s", path, source.text, fault);
