@@ -106,6 +106,24 @@ static void any_order_and_block_are_decomposed(void **state) {
     }
 }
 
+/* Spectra that deflate in every way: graded, glued Wilkinson matrices, tight clusters, weak
+ * couplings, a constant band, and zero. */
+static Dense hard_tridiagonal(int n, int kind) {
+    Dense h = zeros(n, n, false);
+    Dense noise = gaussian(n, 2, false);
+    for (int i = 0; i < n; i++) {
+        double x = creal(*at(noise, i, 0));
+        double y = creal(*at(noise, i, 1));
+        double grade = pow(0.7, i);
+        double diagonals[] = {x, x * grade, abs(i % 21 - 10), 1 + 1e-13 * x, i % 3, i, 2, 0};
+        double couplings[] = {y, y * grade, i % 21 ? 1 : 1e-9, 1e-7 * y, 1e-5 * y, 1e-9 * y, -1, 0};
+        *at(h, i, i) = diagonals[kind];
+        if (i > 0)
+            *at(h, i, i - 1) = *at(h, i - 1, i) = couplings[kind];
+    }
+    return h;
+}
+
 /* A as a view, `shift` rows and columns into a larger matrix. */
 static Matrix spread_shifted(Pool *pool, Dense a, int shift) {
     Matrix whole = spread(pool, gaussian(a.rows + shift + 1, a.cols + shift + 2, a.is_complex));
@@ -128,6 +146,30 @@ static Matrix widened(Pool *pool, Matrix a) {
 
 static void assert_near(Matrix a, Dense expected, double tolerance) {
     assert_close(distance(gather(a), expected), 0, tolerance * norm(expected));
+}
+
+static void hard_spectra_are_decomposed(void **state) {
+    (void)state;
+    enum { N = 105 };
+    rig_renew(16);
+    for (int k = 0; k < 2 * 8; k++) {
+        Pool pool = {.space = &rig_solver()->space};
+        bool single = k & 1;
+        Dense h = hard_tridiagonal(N, k / 2);
+        Eigen eigen = la_eigen_new(&pool, LA_DOUBLE, N);
+        eigen.a = single ? narrowed(&pool, spread(&pool, h)) : spread(&pool, h);
+        eigen.vectors.type = eigen.a.type;
+        la_eigen(&eigen);
+        Matrix z = single ? widened(&pool, eigen.vectors) : eigen.vectors;
+        Matrix scaled = la_clone(&pool, LA_PLAIN, z);
+        la_scale_columns(scaled, eigen.values);
+        double tolerance = single ? 4e-6 : 1e-14;
+        assert_near(la_product(&pool, LA_PLAIN, scaled, LA_ADJOINT, z), h, tolerance);
+        assert_near(la_product(&pool, LA_ADJOINT, z, LA_PLAIN, z), identity(N), tolerance);
+        for (int i = 1; i < N; i++)
+            assert_true(eigen.values[i - 1] <= eigen.values[i]);
+        la_release(&pool);
+    }
 }
 
 /* The buffer is so small that the inner dimension takes two panels. */
@@ -284,6 +326,7 @@ int main(void) {
         RIG_TEST(elpa_decomposes_what_it_is_given),
         RIG_TEST(a_trial_runs_each_eigensolver_once),
         RIG_TEST(any_order_and_block_are_decomposed),
+        RIG_TEST(hard_spectra_are_decomposed),
         RIG_TEST(products_take_any_views),
         RIG_TEST(hermitian_operations_read_one_triangle),
         RIG_TEST(long_sums_keep_within_the_limit),

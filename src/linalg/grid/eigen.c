@@ -20,7 +20,7 @@ static Counts counts_for(const Space *space, Scalar type, int n) {
     size_t integers = 8 * ((size_t)n + space->cols.count) + 8;
     if (type & LA_COMPLEX)
         return (Counts){panels, 3 * rows * cols + panels, integers};
-    size_t ours = row_suits(space, n) ? ROW_EIGEN_VECTORS * (size_t)n : 0;
+    size_t ours = row_suits(space, n) ? rows * cols + ROW_EIGEN_VECTORS * (size_t)n : 0;
     return (Counts){(2 * rows * cols > ours ? 2 * rows * cols : ours) + panels, 0, integers};
 }
 
@@ -48,8 +48,7 @@ static int scalapack_eigen(Matrix a, double *values, Matrix z, void *work) {
                                        work, &scalars, real_work, &reals, integer_work, &integers,
                                        &info, 1, 1);
     else if (row_suits(a.space, a.rows))
-        info = (single ? row_eigen_s : row_eigen_d)(a, values, z, work, scalars, integer_work,
-                                                    integers);
+        info = (single ? row_eigen_s : row_eigen_d)(a, values, z, work);
     else
         (single ? pssyevd_ : pdsyevd_)("V", "U", &a.rows, OPERAND(input), values, OPERAND(vectors),
                                        work, &scalars, integer_work, &integers, &info, 1, 1);

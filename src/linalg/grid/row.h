@@ -45,11 +45,10 @@ void row_update_upper(double alpha, Panel left, Panel right, int depth, double b
 bool row_multiply(const Product *product);
 bool row_invert_definite(const Matrix *a, int count, Outcome *outcome);
 
-/* As eigen() of the back end, for real matrices; they return LAPACK's info. The workspace has
- * `scalars` entries, 2 n more than p?stedc needs and at least ROW_EIGEN_VECTORS n. */
+/* As eigen() of the back end, for real matrices; they return LAPACK's info. The workspace holds
+ * this rank's part of A and ROW_EIGEN_VECTORS n entries more. */
 enum { ROW_EIGEN_VECTORS = 200 };
-typedef int RowEigen(Matrix a, void *values, Matrix z, void *work, int scalars, int *integer_work,
-                     int integers);
+typedef int RowEigen(Matrix a, void *values, Matrix z, void *work);
 extern RowEigen *const row_eigen_d, *const row_eigen_s;
 
 #endif

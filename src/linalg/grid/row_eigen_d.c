@@ -2,7 +2,6 @@
 typedef double Real;
 #define MPI_REAL_TYPE MPI_DOUBLE
 #define NAMED(name) d##name
-#define PNAMED(name) pd##name
 
 #include "linalg/grid/row_eigen_kernel.h"
 

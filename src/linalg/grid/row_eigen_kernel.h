@@ -1,12 +1,12 @@
 /* The real symmetric eigenproblem on a grid of one row: Householder's reduction in panels that
- * every rank holds, ScaLAPACK's divide and conquer, and the reflectors again on each rank's own
+ * every rank holds, divide and conquer, and the reflectors again on each rank's own
  * columns.
  *
  * Compiled once for each precision. The including file defines Real, MPI_REAL_TYPE, and NAMED(),
- * which gives a name LAPACK's prefix, as PNAMED() does ScaLAPACK's. */
+ * which gives a name LAPACK's prefix. */
 #include <string.h>
 
-#include "linalg/grid/row.h"
+#include "linalg/grid/row_division_kernel.h"
 #include "linalg/local/lapack.h"
 #include "linalg/simd.h"
 
@@ -21,11 +21,6 @@ typedef struct {
     Real *swapped, *picked;
     int ld, count; /* the rows of `pairs`, and its columns so far */
 } Work;
-
-static void sum_over_ranks(Matrix a, Real *values, int count) {
-    const Grid *grid = a.space->state;
-    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_REAL_TYPE, MPI_SUM, grid->comm);
-}
 
 /* NULL on the ranks that do not hold it. */
 static Real *column_of(Matrix a, int col) {
@@ -105,7 +100,7 @@ static void reflect_column(Work *r, int i) {
     if (own)
         memcpy(v, own, (i + 1) * sizeof *v);
     subtract_pairs(r, i + 1, NULL, v);
-    sum_over_ranks(r->a, v, i + 1);
+    combine_over_ranks(r->a, MPI_SUM, v, i + 1);
     r->d[i] = v[i];
     if (i == 0)
         return;
@@ -116,7 +111,7 @@ static void reflect_column(Work *r, int i) {
         memcpy(own, v, i * sizeof *v);
     add_product(r->a, i, v, w);
     subtract_pairs(r, i, v, w);
-    sum_over_ranks(r->a, w, i);
+    combine_over_ranks(r->a, MPI_SUM, w, i);
     Real tau = r->tau[i];
     Real dot = 0;
 #pragma omp simd reduction(+ : dot)
@@ -160,8 +155,7 @@ static void transform_back(const Work *r, Matrix z) {
     }
 }
 
-static int decompose(Matrix a, void *values, Matrix z, void *work, int scalars, int *integer_work,
-                     int integers) {
+static int decompose(Matrix a, void *values, Matrix z, void *work) {
     size_t n = (size_t)a.rows;
     const Grid *grid = a.space->state;
     Work r = {.a = a, .d = values, .e = work};
@@ -170,16 +164,9 @@ static int decompose(Matrix a, void *values, Matrix z, void *work, int scalars, 
     r.swapped = r.pairs + n * 2 * PANEL;
     r.picked = r.swapped + n * 2 * PANEL;
     tridiagonalise(&r);
-    MPI_Bcast(r.e, a.rows - 1, MPI_REAL_TYPE, 0, grid->comm); /* ranks must deflate alike */
-    memset(z.data, 0, (size_t)row_held(z, z.cols) * z.ld * sizeof(Real));
-    for (int j = 0; j < row_held(z, z.cols); j++)
-        ((Real *)z.data)[(size_t)j * z.ld + row_index(z, j)] = 1;
-    Operand vectors = grid_operand(z);
-    int info = 0;
-    scalars -= 2 * a.rows;
-    PNAMED(stedc_)
-    ("I", &a.rows, r.d, r.e, OPERAND(vectors), r.pairs, &scalars, integer_work, &integers, &info,
-     1);
+    MPI_Bcast(r.d, a.rows, MPI_REAL_TYPE, 0, grid->comm);
+    MPI_Bcast(r.e, a.rows - 1, MPI_REAL_TYPE, 0, grid->comm);
+    int info = solve_tridiagonal(r.d, r.e, z, r.pairs);
     transform_back(&r, z);
     return info;
 }

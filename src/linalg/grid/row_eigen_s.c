@@ -2,7 +2,6 @@
 typedef float Real;
 #define MPI_REAL_TYPE MPI_FLOAT
 #define NAMED(name) s##name
-#define PNAMED(name) ps##name
 
 #include "linalg/grid/row_eigen_kernel.h"
 

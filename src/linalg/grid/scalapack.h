@@ -57,10 +57,6 @@ typedef void Psyevd(Flag, Flag, Int n, void *a, Int, Int, Int, void *w, void *z,
                     void *work, Int lwork, int *iwork, Int liwork, int *info, size_t, size_t);
 Psyevd pdsyevd_, pssyevd_;
 
-typedef void Pstedc(Flag, Int n, void *d, void *e, void *z, Int, Int, Int, void *work, Int lwork,
-                    int *iwork, Int liwork, int *info, size_t);
-Pstedc pdstedc_, psstedc_;
-
 typedef void Pheevd(Flag, Flag, Int n, void *a, Int, Int, Int, void *w, void *z, Int, Int, Int,
                     void *work, Int lwork, void *rwork, Int lrwork, int *iwork, Int liwork,
                     int *info, size_t, size_t);

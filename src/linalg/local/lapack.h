@@ -63,6 +63,13 @@ typedef void Stedc(Flag, Int n, void *d, void *e, void *z, Int ldz, void *work, 
                    int *iwork, Int liwork, int *info, size_t);
 Stedc dstedc_, sstedc_;
 
+typedef void Steqr(Flag, Int n, void *d, void *e, void *z, Int ldz, void *work, int *info, size_t);
+Steqr dsteqr_, ssteqr_;
+
+typedef void Laed4(Int n, Int i, const void *d, const void *z, void *delta, const void *rho,
+                   void *root, int *info);
+Laed4 dlaed4_, slaed4_;
+
 typedef void Heevd(Flag, Flag, Int n, void *a, Int lda, void *w, void *work, Int lwork, void *rwork,
                    Int lrwork, int *iwork, Int liwork, int *info, size_t, size_t);
 Heevd zheevd_, cheevd_;
