@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: scripts/setup.sh [build] [test] [lint] [slurm]
+# Usage: scripts/setup.sh [build] [test] [lint] [slurm] [simulate]
 # Installs what is missing for those purposes (default: build) from Debian's or Ubuntu's packages.
 # Whatever is already usable, from a package or from an environment module, is left alone.
 set -euo pipefail
@@ -70,11 +70,16 @@ need_for_lint() {
     need_command clang-format clang-format
     need_command clang-tidy clang-tidy
     need_command shellcheck shellcheck
+    need_for_simulate # clang-tidy needs its headers
     need_module ensurepip python3-venv
 }
 
 need_for_slurm() {
     need_package slurm-wlm munge iproute2 libpmix-dev util-linux
+}
+
+need_for_simulate() {
+    need_command smpirun libsimgrid-dev
 }
 
 install_missing() {
@@ -93,8 +98,8 @@ install_missing() {
 
 for purpose in "${@:-build}"; do
     case $purpose in
-    build | test | lint | slurm) "need_for_$purpose" ;;
-    *) die "usage: scripts/setup.sh [build] [test] [lint] [slurm]" ;;
+    build | test | lint | slurm | simulate) "need_for_$purpose" ;;
+    *) die "usage: scripts/setup.sh [build] [test] [lint] [slurm] [simulate]" ;;
     esac
 done
 ((${#missing[@]} == 0)) || install_missing

@@ -4,9 +4,6 @@
 #include <sched.h>
 #include <time.h>
 
-static const double YIELD_SECONDS = 3e-4;
-static const double LONGEST_SLEEP = 2e-3;
-
 double clock_now(void) {
     static double origin = -1;
     struct timespec time;
@@ -23,6 +20,6 @@ void clock_pause(double since) {
         sched_yield();
         return;
     }
-    struct timespec nap = {.tv_nsec = (long)(1e9 * fmin(age / 16, LONGEST_SLEEP))};
+    struct timespec nap = {.tv_nsec = (long)(1e9 * fmin(age * SLEEP_SHARE, LONGEST_SLEEP))};
     nanosleep(&nap, NULL);
 }

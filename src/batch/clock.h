@@ -2,6 +2,10 @@
 #ifndef NSPSD_BATCH_CLOCK_H
 #define NSPSD_BATCH_CLOCK_H
 
+static const double YIELD_SECONDS = 3e-4;
+static const double SLEEP_SHARE = 1.0 / 16;
+static const double LONGEST_SLEEP = 2e-3;
+
 /* Seconds since the first call, which main() makes. */
 double clock_now(void);
 
