@@ -10,7 +10,7 @@
 #include "batch/stream.h"
 
 /* A bundle lasts long enough to hide its messages, and is short enough to lose in a crash. */
-static const double BUNDLE_SECONDS = 0.03;
+static const double BUNDLE_SECONDS = 0.1;
 static const double LONGEST_BUNDLED_PROBLEM = 0.25;
 
 /* Samples are streamed once X and B are this large, and far longer than they are high. */
