@@ -32,9 +32,9 @@ def simulate(build, tmp_path):
 
 
 def test_a_slow_writer_is_the_limit_until_there_are_more(simulate):
-    words = ("stack", "--ranks=40", "--shrink=40", "--writers=1", "--writers=2")
-    row = COSTS["solves"]["60x120"][1]
-    assert simulate(*words, row=row) == pytest.approx([1 / 40, 2 / 40], rel=0.05)
+    words = ("stack", "--ranks=40", "--shrink=100", "--writers=1", "--writers=2")
+    solve = COSTS["solves"]["60x120"][1]
+    assert simulate(*words, finish=solve) == pytest.approx([1 / 41, 1 / 21], rel=0.05)
 
 
 def test_a_mix_with_grids_and_a_solving_master_stays_within_the_limit(simulate):
