@@ -5,6 +5,7 @@
 
 #include "batch/cost.h"
 #include "batch/launcher.h"
+#include "cli/advice.h"
 #include "cli/log.h"
 #include "cli/survey.h"
 #include "io/output/writer.h"
@@ -113,6 +114,7 @@ static bool inspect(survey *run, const arguments *args, io_error *error) {
                           : !survey_plan(run, error))
         return false;
     list_plan(run);
+    advise_on_ranks(run, ranks, (int)args->writers);
     return true;
 }
 

@@ -111,3 +111,26 @@ def test_sub_grids_run_beside_single_ranks(nspsd, tmp_path, rng):
     assert list(read_summary(tmp_path / "out.h5")["ranks"]) == [2] * 2 + [1] * 300
     assert_optimal(large[0][1], large[1][1], read_dataset(tmp_path / "out.h5", "large/A")[1])
     assert_all_optimal(*small, read_dataset(tmp_path / "out.h5", "small/A"))
+
+
+@pytest.mark.parametrize(
+    ("shape", "ranks", "options", "advice"),
+    [
+        ((5, 500, 500), 5, (), None),
+        ((5, 500, 500), 6, (), "about 5: there are too few problems"),
+        ((100, 3, 12), 64, (), "about 1: there are too few problems"),
+        ((5, 3000, 3000), 64, ("--mode", "batch"), "about 5: there are too few problems"),
+        ((3000, 3000), 4, (), None),
+        ((3000, 3000), 512, (), "grids stop gaining"),
+        ((1000, 500, 500), 4, ("--mode", "grid"), "about 1: its grids stop gaining"),
+        ((100_000, 60, 120), 32, (), None),
+        ((100_000, 60, 120), 1024, (), "give --writers 32"),
+        ((100_000, 60, 120), 1024, ("--writers", 2), "give --writers 32"),
+        ((100_000, 60, 120), 1024, ("--writers", 32), None),
+    ],
+)
+def test_inspect_says_when_ranks_are_too_many(nspsd, tmp_path, shape, ranks, options, advice):
+    declare(tmp_path / "in.h5", {"a": shape})
+    text = nspsd("inspect", "in.h5", "--ranks", ranks, "--memory-per-rank", "4G", *options).stdout
+    lines = [line for line in text.splitlines() if "ranks are more than" in line]
+    assert [advice in line for line in lines] == ([True] if advice else [])
