@@ -331,8 +331,8 @@ static bool store_point(output_neighbour *store, char *reply, int64_t step, outp
     for (int side = 0; side < 2; side++) {
         output_span some = stored_side(news, side);
         for (int64_t i = 0; i < some.count; i++)
-            rows[i] = recorder_row(task, &results[some.first + i], digests[some.first + i],
-                                   &news->stored.totals);
+            recorder_fill_row(&rows[i], task, &results[some.first + i], digests[some.first + i],
+                              &news->stored.totals);
         some.first += slots.first;
         if (!neighbour_put_rows(store, &task->storage, some, rows))
             return false;

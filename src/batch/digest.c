@@ -8,6 +8,12 @@
 static const uint64_t PER_ROW = 0x9e3779b97f4a7c15U, PER_COLUMN = 0xd6e8feb86659fd93U,
                       PER_ROLE = 0xbf58476d1ce4e5b9U, IMAGINARY = 0x94d049bb133111ebU;
 
+enum { MOST_LISTED_KEYS = 256 };
+
+static uint64_t key_of(array_role role, int64_t row, int64_t col) {
+    return (role + 1U) * PER_ROLE + (uint64_t)row * PER_ROW + (uint64_t)col * PER_COLUMN;
+}
+
 /* The product is quadratic in the word, so changes to several entries do not cancel in a sum. */
 static uint64_t mix(uint64_t word) {
     __extension__ unsigned __int128 product =
@@ -48,7 +54,7 @@ static uint64_t sum_member(array_role role, const nspsd_matrix *values, int64_t 
     bool by_rows = across.count > 1 && across.bytes <= down.bytes;
     direction outer = by_rows ? down : across, inner = by_rows ? across : down;
     const char *data = (const char *)values->data + (size_t)(member * values->stack_stride) * size;
-    uint64_t key = (role + 1U) * PER_ROLE + (uint64_t)row * PER_ROW + (uint64_t)col * PER_COLUMN;
+    uint64_t key = key_of(role, row, col);
     uint64_t sum = sum_doubles(data, key, outer, inner);
     if (values->scalar == NSPSD_COMPLEX)
         sum += sum_doubles(data + sizeof(double), key + IMAGINARY, outer, inner);
@@ -63,6 +69,33 @@ uint64_t digest_problem(size_t set, int64_t index, uint64_t entries) {
     return mix(entries + set * PER_ROW + (uint64_t)index * PER_COLUMN);
 }
 
+/* Adds the sums of a stack of small, real, dense matrices, whose keys can be listed once. */
+static bool add_small_stack(array_role role, const nspsd_matrix *stack, int64_t count,
+                            uint64_t *sums) {
+    int64_t entries = stack->rows * stack->cols;
+    bool is_dense = (stack->col_stride == 1 && stack->row_stride == stack->cols) ||
+                    (stack->row_stride == 1 && stack->col_stride == stack->rows);
+    if (!stack->data || stack->scalar != NSPSD_REAL || !is_dense || entries > MOST_LISTED_KEYS ||
+        count < 2)
+        return false;
+    uint64_t keys[MOST_LISTED_KEYS] = {0};
+    for (int64_t row = 0; row < stack->rows; row++)
+        for (int64_t col = 0; col < stack->cols; col++)
+            keys[row * stack->row_stride + col * stack->col_stride] = key_of(role, row, col);
+    for (int64_t member = 0; member < count; member++) {
+        const double *values = (const double *)stack->data + member * stack->stack_stride;
+        uint64_t sum = 0;
+#pragma GCC unroll 4
+        for (int64_t i = 0; i < entries; i++) {
+            uint64_t bits;
+            memcpy(&bits, &values[i], sizeof bits);
+            sum += mix(bits + keys[i]);
+        }
+        sums[member] += sum;
+    }
+    return true;
+}
+
 void digest_stacks(size_t set, int64_t first, int64_t count, const nspsd_matrix stacks[ROLE_COUNT],
                    uint64_t *digests) {
     uint64_t shared = 0;
@@ -70,7 +103,7 @@ void digest_stacks(size_t set, int64_t first, int64_t count, const nspsd_matrix 
     for (array_role role = 0; role < ROLE_COUNT; role++) {
         if (stacks[role].stack_stride == 0)
             shared += sum_member(role, &stacks[role], 0, 0, 0);
-        else
+        else if (!add_small_stack(role, &stacks[role], count, digests))
             for (int64_t i = 0; i < count; i++)
                 digests[i] += sum_member(role, &stacks[role], i, 0, 0);
     }

@@ -77,13 +77,13 @@ static const char *spell_options(const char *message, spelled_message spelled) {
     return spelled;
 }
 
-output_row recorder_row(const unit *task, const nspsd_result *result, uint64_t digest,
-                        batch_totals *totals) {
+void recorder_fill_row(output_row *row, const unit *task, const nspsd_result *result,
+                       uint64_t digest, batch_totals *totals) {
     totals->digest += digest;
     totals->reduce += result->seconds_reduce;
     totals->iterate += result->seconds_iterate;
     totals->complete += result->seconds_complete;
-    return (output_row){.result = result,
+    *row = (output_row){.result = result,
                         .digest = digest,
                         .ranks = task->place.ranks,
                         .seconds = result->seconds_reduce + result->seconds_iterate +
@@ -144,9 +144,10 @@ void recorder_record_results(recorder *records, const unit *task, int64_t point,
                              nspsd_answer *stacks, const output_row *history) {
     for (int64_t i = 0; i < task->indices.count; i++) {
         output_row *row = &records->rows[i];
-        *row = results[i].status == NSPSD_INVALID
-                   ? invalid_row(records, task, NULL)
-                   : recorder_row(task, &results[i], digests[i], &records->totals);
+        if (results[i].status == NSPSD_INVALID)
+            *row = invalid_row(records, task, NULL);
+        else
+            recorder_fill_row(row, task, &results[i], digests[i], &records->totals);
         row->message = spell_options(results[i].message, records->messages[i]);
     }
     if (history) {

@@ -44,8 +44,8 @@ void recorder_record_verdicts(recorder *records, const unit *task, int64_t point
                               const nspsd_verdict *verdicts);
 
 /* The row of a valid result, without its message. Adds its times and digest to `totals`. */
-output_row recorder_row(const unit *task, const nspsd_result *result, uint64_t digest,
-                        batch_totals *totals);
+void recorder_fill_row(output_row *row, const unit *task, const nspsd_result *result,
+                       uint64_t digest, batch_totals *totals);
 
 /* Records the unit's indices at one point, which a neighbour has stored, and adds its sums. */
 void recorder_mark_done(recorder *records, const unit *task, int64_t point);

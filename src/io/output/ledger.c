@@ -148,10 +148,13 @@ static bool put_note(ledger *book, const output_row *row, record_head *record, i
 static bool put_heads(ledger *book, char *records, int64_t count, const output_row *rows,
                       io_error *error) {
     for (const output_row *row = rows; row < rows + count; row++, records += book->layout.size) {
-        record_head head = {
+        const record_head plain = {
             .seconds = row->seconds, .digest = row->digest, .ranks = (uint32_t)row->ranks};
-        bool has_note = (row->message && row->message[0]) || row->history_count > 0;
-        if (has_note && !put_note(book, row, &head, error))
+        memcpy(records, &plain, sizeof plain);
+        if (!(row->message && row->message[0]) && row->history_count <= 0)
+            continue;
+        record_head head = ledger_head(book, records, 0);
+        if (!put_note(book, row, &head, error))
             return false;
         memcpy(records, &head, sizeof head);
     }
@@ -170,10 +173,12 @@ static bool pack_rows(ledger *book, const output_row *rows, output_span some, io
         const placed_column *column = &book->placed[c];
         summary_cell *cells = column->cells + some.first;
         size_t offset = column->offset;
-        for (int64_t i = 0; column->in_result && i < some.count; i++)
-            memcpy(&cells[i], (const char *)rows[i].result + offset, sizeof *cells);
-        for (int64_t i = 0; !column->in_result && i < some.count; i++)
-            memcpy(&cells[i], records + (size_t)i * layout->size + offset, sizeof *cells);
+        if (column->in_result)
+            for (int64_t i = 0; i < some.count; i++)
+                memcpy(&cells[i], (const char *)rows[i].result + offset, sizeof *cells);
+        else
+            for (int64_t i = 0; i < some.count; i++)
+                memcpy(&cells[i], records + (size_t)i * layout->size + offset, sizeof *cells);
     }
     return true;
 }

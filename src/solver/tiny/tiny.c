@@ -7,6 +7,8 @@
 #include "solver/review.h"
 #include "solver/tiny/kernel.h"
 
+enum { BATCHES_FOR_A_TIMING = 16 };
+
 static const double POLL_SECONDS = 1e-4;
 static const double SHORTEST_TIME_LIMIT = 0.1; /* the lanes take less, and so do not watch it */
 enum { MOST_ENTRIES = 4096 };                  /* of X and U, so that they stay in cache */
@@ -117,17 +119,31 @@ typedef struct {
     double last; /* when the monitor was asked */
 } Poll;
 
-static bool may_continue(void *context) {
-    Poll *poll = context;
+static bool may_continue_at(Poll *poll, double now) {
     if (la_failed(&poll->stack->solver->space))
         return false;
-    if (!poll->stack->options.monitor)
-        return true;
-    double now = clock_seconds();
-    if (now - poll->last < POLL_SECONDS)
+    if (!poll->stack->options.monitor || now - poll->last < POLL_SECONDS)
         return true;
     poll->last = now;
     return stack_may_continue(poll->stack);
+}
+
+static bool may_continue(void *poll) {
+    return may_continue_at(poll, clock_seconds());
+}
+
+static double stopped_clock(void) {
+    return 0;
+}
+
+/* Reading the clock at each phase would cost the smallest problems 3 %. So only some batches do,
+ * and the others divide their time as the last of those did. */
+static void share_time(TinyOutcome *outcome, const double phases[3], double seconds) {
+    double sum = phases[0] + phases[1] + phases[2];
+    double scale = sum > 0 ? seconds / sum : 0;
+    outcome->seconds_iterate = scale * phases[1];
+    outcome->seconds_complete = scale * phases[2];
+    outcome->seconds_reduce = sum > 0 ? scale * phases[0] : seconds;
 }
 
 /* What the results of all lanes have in common. */
@@ -197,18 +213,31 @@ void tiny_solve(Stack *stack) {
                      .options = &stack->options,
                      .sign = sign_of(&stack->options),
                      .hermitian = structure_of(stack->options.structure)->hermitian,
-                     .clock = clock_seconds,
                      .may_continue = may_continue,
                      .context = &poll};
     nspsd_result result = common_result(&task);
     TinyOutcome outcome = {0};
     Pool pool = {.space = &stack->solver->space};
     void *work = la_vector(&pool, kernel->work_bytes(&task) / sizeof(double));
-    for (int64_t first = 0; first < stack->count && may_continue(&poll); first += kernel->lanes) {
+    double phases[3] = {0}, began = clock_seconds();
+    for (int64_t first = 0, batch = 0; first < stack->count && may_continue_at(&poll, began);
+         first += kernel->lanes, batch++) {
         int count =
             stack->count - first < kernel->lanes ? (int)(stack->count - first) : kernel->lanes;
+        bool is_timed = batch % BATCHES_FOR_A_TIMING == 0;
+        task.clock = is_timed ? clock_seconds : stopped_clock;
         kernel->solve(&task, first, count, work, &outcome);
+        double ended = clock_seconds();
+        if (is_timed) {
+            phases[0] = outcome.seconds_reduce;
+            phases[1] = outcome.seconds_iterate;
+            phases[2] = outcome.seconds_complete;
+        }
+        share_time(&outcome, phases, ended - began);
+        int64_t in_lanes = stack->route->in_lanes;
         finish_batch(&poll, first, count, &outcome, &result);
+        /* The general path times its own solves. */
+        began = stack->route->in_lanes - in_lanes == count ? ended : clock_seconds();
     }
     la_release(&pool);
 }
