@@ -1,3 +1,3 @@
-foreach(name round_trip resume lock naming)
+foreach(name round_trip resume lock naming neighbour)
   nspsd_add_test(output_${name} SOURCES test_${name}.c fixture.c LIBRARIES nspsd_output)
 endforeach()
