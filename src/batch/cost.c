@@ -13,7 +13,8 @@ static const double SECONDS_PER_MULTIPLY = 1e-10;
 static const double SECONDS_PER_ENTRY_MOVED = 5e-9;
 static const double COMPLEX_FACTOR = 3;
 
-/* A grid gains nothing once a rank's part of the core is smaller than this, squared. */
+/* Once a rank's part of the core is smaller than this, squared, start-up and a network's latency
+ * can eat what a grid gains. */
 static const double LEAST_LOCAL_ORDER = 700;
 
 /* The program's code, the libraries' buffers and those for panels and bundles; and the most that
