@@ -14,7 +14,7 @@
 #     sbatch batch.sbatch [IN OUT [SOLVE_OPTION...]]
 #     sbatch --ntasks=1024 batch.sbatch IN OUT --writers 16
 #
-# Past about 100 ranks, give --writers, and the same number again when you resume.
+# Beyond one node, give --writers, and the same number again when you resume.
 # Without arguments it solves a sample. Two minutes before the time limit the run saves its work
 # and exits with 75; submit the same command again to continue.
 set -euo pipefail

@@ -49,7 +49,8 @@ def run_really(build: Build, scratch: Path, work: Problems, ranks: int | None = 
     build.run("generate", "-o", files[0], "--family", "well", *shape)
     for file in files[1:]:
         shutil.copy(files[0], file)
-    command = [*build.launcher(ranks), *TIMED, build.program, "solve", *files, "-o", output]
+    source = inputs if work.files > 1 else files[0]
+    command = [*build.launcher(ranks), *TIMED, build.program, "solve", source, "-o", output]
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     if done.returncode != 0:
         raise Failure(f"the solve of {work} gave {done.returncode}:\n{done.stderr}")
