@@ -163,6 +163,26 @@ NSPSD_API void nspsd_default_options(nspsd_options *options, size_t size);
 /* NULL if the options are usable, else a static string with the cause. */
 NSPSD_API const char *nspsd_options_fault(const nspsd_options *options);
 
+typedef enum {
+    NSPSD_OPTION_REAL = 0,    /* double */
+    NSPSD_OPTION_INTEGER = 1, /* int64_t */
+    NSPSD_OPTION_FLAG = 2,    /* int, 0 or 1 */
+    NSPSD_OPTION_CODE = 3,    /* an enumeration, as an int */
+    NSPSD_OPTION_INT = 4      /* int */
+} nspsd_option_kind;
+
+/* A member of nspsd_options, for code that sets them by name. All have one but `size`, `monitor`
+ * and `monitor_context`. Only the library makes these, and they may grow at the end. */
+typedef struct {
+    const char *name;
+    size_t offset; /* beyond an earlier release's struct, for a member that was added since */
+    nspsd_option_kind kind;
+    const char *(*code_name)(int code); /* for a code, as nspsd_method_name(); else NULL */
+} nspsd_option;
+
+/* The option is static. An index outside the table gives NULL, so a loop from 0 lists them all. */
+NSPSD_API const nspsd_option *nspsd_option_at(int index);
+
 /* How many samples, the last ones, the fraction `holdout` leaves out of m. */
 NSPSD_API int64_t nspsd_holdout_count(int64_t m, double holdout);
 

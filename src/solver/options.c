@@ -39,6 +39,36 @@ const char *nspsd_version(void) {
     return NSPSD_VERSION;
 }
 
+#define MEMBER(member, type)                                                                       \
+    .name = #member, .offset = offsetof(nspsd_options, member), .kind = NSPSD_OPTION_##type
+
+static const nspsd_option OPTIONS[] = {
+    {MEMBER(structure, CODE), .code_name = nspsd_structure_name},
+    {MEMBER(method, CODE), .code_name = nspsd_method_name},
+    {MEMBER(completion, CODE), .code_name = nspsd_completion_name},
+    {MEMBER(sign, CODE), .code_name = nspsd_sign_name},
+    {MEMBER(side, CODE), .code_name = nspsd_side_name},
+    {MEMBER(threads, INT)},
+    {MEMBER(factored, FLAG)},
+    {MEMBER(history, FLAG)},
+    {MEMBER(warm_start, FLAG)},
+    {MEMBER(max_iterations, INTEGER)},
+    {MEMBER(time_limit, REAL)},
+    {MEMBER(tol, REAL)},
+    {MEMBER(rank_tol, REAL)},
+    {MEMBER(epsilon, REAL)},
+    {MEMBER(ridge, REAL)},
+    {MEMBER(margin, REAL)},
+    {MEMBER(holdout, REAL)},
+    {MEMBER(certificate, FLAG)},
+    {MEMBER(auto_ridge, FLAG)},
+    {MEMBER(offset, FLAG)},
+};
+
+const nspsd_option *nspsd_option_at(int index) {
+    return index >= 0 && index < COUNT(OPTIONS) ? &OPTIONS[index] : NULL;
+}
+
 void sized_copy(void *to, const void *from) {
     size_t to_size = *(const size_t *)to;
     size_t from_size = *(const size_t *)from;

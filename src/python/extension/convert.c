@@ -13,31 +13,7 @@ typedef struct {
     const char *(*name_of)(int); /* for a NAME, which is stored as an enumeration */
 } Field;
 
-#define OPTION(member) .name = #member, .offset = offsetof(nspsd_options, member)
 #define VERDICT(member) .name = #member, .offset = offsetof(nspsd_verdict, member)
-
-static const Field option_fields[] = {
-    {OPTION(structure), .kind = NAME, .name_of = nspsd_structure_name},
-    {OPTION(method), .kind = NAME, .name_of = nspsd_method_name},
-    {OPTION(completion), .kind = NAME, .name_of = nspsd_completion_name},
-    {OPTION(sign), .kind = NAME, .name_of = nspsd_sign_name},
-    {OPTION(side), .kind = NAME, .name_of = nspsd_side_name},
-    {OPTION(threads), .kind = INT},
-    {OPTION(factored), .kind = FLAG},
-    {OPTION(certificate), .kind = FLAG},
-    {OPTION(history), .kind = FLAG},
-    {OPTION(warm_start), .kind = FLAG},
-    {OPTION(max_iterations), .kind = INT64},
-    {OPTION(time_limit), .kind = REAL},
-    {OPTION(tol), .kind = REAL},
-    {OPTION(rank_tol), .kind = REAL},
-    {OPTION(epsilon), .kind = REAL},
-    {OPTION(ridge), .kind = REAL},
-    {OPTION(margin), .kind = REAL},
-    {OPTION(holdout), .kind = REAL},
-    {OPTION(offset), .kind = FLAG},
-    {0},
-};
 
 static const Field verdict_fields[] = {
     {VERDICT(feasible), .kind = FLAG},
@@ -185,26 +161,37 @@ static bool read_ridge(PyObject *value, nspsd_options *options) {
     return false;
 }
 
-static const Field *find_option(PyObject *name) {
-    for (const Field *field = option_fields; field->name; field++)
-        if (PyUnicode_Check(name) && PyUnicode_CompareWithASCIIString(name, field->name) == 0)
-            return field;
+/* The flag auto_ridge is spelt ridge="auto". */
+static bool find_option(PyObject *name, Field *field) {
+    static const Kind kinds[] = {[NSPSD_OPTION_REAL] = REAL,
+                                 [NSPSD_OPTION_INTEGER] = INT64,
+                                 [NSPSD_OPTION_FLAG] = FLAG,
+                                 [NSPSD_OPTION_CODE] = NAME,
+                                 [NSPSD_OPTION_INT] = INT};
+    for (int i = 0; PyUnicode_Check(name) && nspsd_option_at(i); i++) {
+        const nspsd_option *option = nspsd_option_at(i);
+        if (option->offset != offsetof(nspsd_options, auto_ridge) &&
+            PyUnicode_CompareWithASCIIString(name, option->name) == 0) {
+            *field = (Field){option->name, option->offset, kinds[option->kind], option->code_name};
+            return true;
+        }
+    }
     PyErr_Format(PyExc_TypeError, "unknown option %R", name);
-    return NULL;
+    return false;
 }
 
 bool options_from_dict(PyObject *dict, nspsd_options *options) {
     nspsd_default_options(options, sizeof *options);
     PyObject *name, *value;
     for (Py_ssize_t position = 0; PyDict_Next(dict, &position, &name, &value);) {
-        const Field *field = find_option(name);
-        if (!field)
+        Field field;
+        if (!find_option(name, &field))
             return false;
         if (value == Py_None)
             continue;
-        void *member = (char *)options + field->offset;
+        void *member = (char *)options + field.offset;
         if (!(member == &options->ridge ? read_ridge(value, options)
-                                        : read_option(field, value, member)))
+                                        : read_option(&field, value, member)))
             return false;
     }
     const char *fault = nspsd_options_fault(options);
