@@ -15,6 +15,7 @@ from private_slurm import ACCOUNT, PARTITION, Cluster, Job, network_devices, wai
 from support.build import ROOT, run
 from support.files import read_dataset, read_summary
 from support.judge import assert_all_optimal, assert_optimal
+from support.manual import FENCE
 
 SCRIPTS = sorted(path.name for path in (ROOT / "jobs").iterdir())
 
@@ -91,6 +92,17 @@ def test_batch_solves_its_sample_on_all_ranks(nspsd):
     assert attribute(files[1], "ranks") == 2
     assert_all_optimal(*problems_and_answers(*files))
     nspsd("verify", *files)
+
+
+def test_batch_runs_the_tutorials_job(nspsd):
+    blocks = [code for _, _, code in FENCE.findall((ROOT / "docs/tutorial.md").read_text())]
+    exec(blocks[0], {})
+    (command,) = (code.split() for code in blocks if code.startswith("sbatch"))
+    Path("jobs").symlink_to(".")
+    Job(run(["sbatch", "--parsable", *command[1:]]).stdout.strip()).wait()
+    summary = read_summary("job.h5")
+    assert (summary["status"][0], summary["noisy"][0]) == ("optimal", 0)
+    nspsd("verify", "rod.h5", "job.h5")
 
 
 def test_batch_saves_on_the_warning_signal_and_continues_on_other_ranks(long_run):
