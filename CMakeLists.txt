@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(nspsd VERSION 1.0.0 LANGUAGES C
+project(nspsd VERSION 1.1.0 LANGUAGES C
   DESCRIPTION "Certified solver for the semidefinite Procrustes problem")
 
 option(NSPSD_MPI "Build libnspsd_mpi and a program that runs on many ranks" ON)

@@ -68,4 +68,8 @@ function(nspsd_add_pytest file)
   string(REGEX REPLACE "test_([^/]*)\\.py$" "\\1" name "${file}")
   nspsd_register(${name} "${NSPSD_PYTHON}" -B -m pytest -q "${PROJECT_SOURCE_DIR}/tests/${file}"
                  --build-dir=${PROJECT_BINARY_DIR})
+  # These build the project again, fetch packages or wait for time-outs: scripts/test.sh --all.
+  if(name MATCHES "^(packaging/(wheel|installed)|hosts/.*|scripts/(benchmarks|simulation))$")
+    set_tests_properties(${name} PROPERTIES LABELS slow)
+  endif()
 endfunction()
