@@ -5,7 +5,12 @@ seeded random data, and the others came from `nspsd solve in.h5` with these opti
 
     result.h5             none
     part0.h5, part1.h5    --shard 0/2, --shard 1/2
-    stopped.h5.partial    --method fgm --history --mode grid, stopped by --wall-time in /slow
+    stopped.h5.partial    --method fgm --history --mode grid, stopped in /slow
+
+From release 1.1 on there are also:
+
+    joined.h5             driven.h5 --inputs U --offset --ridge auto --certificate --writers 2
+    long.h5.partial       stack.h5, whose columns lie in place; the disk was full at the summary
 """
 
 import csv
@@ -27,6 +32,12 @@ RELEASES = sorted(Path(__file__).parent.glob("release-*"))
 @pytest.fixture(autouse=True, params=RELEASES, ids=lambda folder: folder.name)
 def release(request, tmp_path):
     shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
+    return request.param.name
+
+
+later_releases = pytest.mark.parametrize(
+    "release", RELEASES[1:], indirect=True, ids=lambda folder: folder.name
+)
 
 
 def assert_solved(folder, name):
@@ -46,12 +57,13 @@ def test_the_result_is_reported_and_verified(nspsd, tmp_path):
     assert "4 verified" in nspsd("verify", "in.h5", "result.h5", code=1).stdout
 
 
-def test_the_parts_merge(nspsd, tmp_path):
+def test_the_parts_merge(nspsd, tmp_path, release):
     nspsd("merge", "-o", "merged.h5", "part0.h5", "part1.h5", code=1)
     assert_solved(tmp_path, "merged.h5")
     summary = read_summary(tmp_path / "merged.h5")
-    assert np.isnan([summary["norm"], summary["free_residual"]]).all()
-    assert (summary["hermitian_rank"] == -1).all() and "ridge" not in summary
+    lacking = release == "release-1.0"
+    assert np.isnan([summary["norm"], summary["free_residual"]]).all() == lacking
+    assert (summary["hermitian_rank"] == -1).all() == lacking and "ridge" not in summary
 
 
 def test_an_old_part_merges_with_a_new_one(nspsd, tmp_path):
@@ -89,7 +101,7 @@ def test_a_new_result_has_all_that_the_old_one_had(nspsd, tmp_path):
     assert names_in(tmp_path / "result.h5") <= names_in(tmp_path / "new.h5")
 
 
-def test_old_work_is_refused_with_another_input(nspsd, tmp_path):
+def test_old_work_is_refused_with_another_input(nspsd, tmp_path, release):
     with h5py.File(tmp_path / "in.h5", "r+") as file:
         file["stack/B"][0, 0, 0] += 1
     nspsd("solve", "in.h5", "-o", "new.h5", "--shard", "1/2", code=None)
@@ -97,4 +109,24 @@ def test_old_work_is_refused_with_another_input(nspsd, tmp_path):
     resume = ["solve", "in.h5", "-o", "stopped.h5", "--method", "fgm", "--history", "--resume"]
     assert "another input" in nspsd(*resume, code=2).stderr
     (tmp_path / "in.h5").unlink()
-    assert "--against" in nspsd("merge", "-o", "out.h5", "part0.h5", "new.h5", code=2).stderr
+    cause = "--against" if release == "release-1.0" else "another input"
+    assert cause in nspsd("merge", "-o", "out.h5", "part0.h5", "new.h5", code=2).stderr
+
+
+@later_releases
+def test_a_result_in_parts_verifies_and_merges(nspsd, tmp_path):
+    assert "6 verified" in nspsd("verify", "driven.h5", "joined.h5").stdout
+    nspsd("merge", "-o", "one.h5", "joined.h5")
+    X, B, U = (read_dataset(tmp_path / "driven.h5", name) for name in "XBU")
+    A, G, c = (read_dataset(tmp_path / "one.h5", name) for name in "AGc")
+    residuals = np.linalg.norm(A @ X + G @ U + c[..., None] - B, axis=(1, 2))
+    np.testing.assert_allclose(read_summary(tmp_path / "one.h5")["residual"], residuals)
+
+
+@later_releases
+def test_a_checkpoint_with_columns_in_place_resumes(nspsd, tmp_path):
+    shutil.unpack_archive(tmp_path / "long.h5.partial.tar.xz", tmp_path)
+    assert "8400 of 8400" in nspsd("solve", "stack.h5", "-o", "long.h5", "--resume").stderr
+    X, B = (read_dataset(tmp_path / "stack.h5", name) for name in "XB")
+    residuals = np.linalg.norm(read_dataset(tmp_path / "long.h5", "A") @ X - B, axis=(1, 2))
+    np.testing.assert_allclose(read_summary(tmp_path / "long.h5")["residual"], residuals)
