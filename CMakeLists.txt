@@ -36,6 +36,7 @@ if(Python_FOUND)
 endif()
 
 if(NOT SKBUILD)
+  add_subdirectory(src/octave)
   include(Install)
   include(Packages)
 endif()

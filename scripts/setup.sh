@@ -58,6 +58,7 @@ need_for_test() {
     need_command h5dump hdf5-tools
     need_command nccopy netcdf-bin
     need_command octave octave
+    need_command mkoctfile octave-dev
     need_command ip iproute2
     need_command nsenter util-linux
     need_command mount mount
@@ -71,6 +72,7 @@ need_for_lint() {
     need_command clang-tidy clang-tidy
     need_command shellcheck shellcheck
     need_for_simulate # clang-tidy needs its headers
+    need_command mkoctfile octave-dev # likewise
     need_module ensurepip python3-venv
 }
 
