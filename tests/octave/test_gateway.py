@@ -122,7 +122,7 @@ def test_ctrl_c_stops_a_solve_and_frees_it(folder, meter, b):
         try:
             ask("randn('state', 1); X = logspace(0, -8, 99)' .* randn(99); B = randn(99) + 1i;", 0)
             idle, heaps = threads(), []
-            endless = f"A = nspsd(X, {b}, 'method', 'fgm', 'tol', 0, 'max_iterations', Inf);"
+            endless = f"A = nspsd(X, {b}, 'method', 'plain-fgm', 'max_iterations', Inf);"
             for _ in range(4):
                 print(endless, file=session.stdin, flush=True)
                 while threads() == idle:
