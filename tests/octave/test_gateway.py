@@ -108,7 +108,7 @@ def test_ctrl_c_stops_a_solve_and_frees_it(folder, meter, b):
     command = [*OCTAVE, "--path", folder, "--path", meter, "--interactive", "--no-line-editing"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen(command, text=True, **pipes) as session:
-        watchdog = threading.Timer(60, session.kill)
+        watchdog = threading.Timer(30, session.kill)
         watchdog.start()
 
         def ask(code, value):
@@ -120,7 +120,9 @@ def test_ctrl_c_stops_a_solve_and_frees_it(folder, meter, b):
             return len(os.listdir(f"/proc/{session.pid}/task"))
 
         try:
-            ask("randn('state', 1); X = logspace(0, -8, 99)' .* randn(99); B = randn(99) + 1i;", 0)
+            # Left alone, this solve outlasts the watchdog.
+            ask("n = 200; randn('state', 1); X = logspace(0, -8, n)' .* randn(n);", 0)
+            ask("B = randn(n) + 1i;", 0)
             idle, heaps = threads(), []
             endless = f"A = nspsd(X, {b}, 'method', 'plain-fgm', 'max_iterations', Inf);"
             for _ in range(4):
@@ -134,7 +136,7 @@ def test_ctrl_c_stops_a_solve_and_frees_it(folder, meter, b):
                 while threads() > idle:
                     time.sleep(0.005)
                 heaps.append(ask("", "heap_bytes()"))
-            assert heaps[-1] - heaps[1] < 8 * 99 * 99  # not one matrix
+            assert heaps[-1] - heaps[1] < 20000  # a matrix takes 640,000 bytes
             assert ask(SOLVE, "exist('A', 'var')") == 0
         finally:
             watchdog.cancel()
