@@ -4,6 +4,7 @@ project(nspsd VERSION 1.1.0 LANGUAGES C
 
 option(NSPSD_MPI "Build libnspsd_mpi and a program that runs on many ranks" ON)
 option(NSPSD_PROGRAM "Build the program, which needs HDF5" ON)
+option(NSPSD_FORTRAN "Build the Fortran modules, if a compiler is found" ON)
 option(NSPSD_WERROR "Treat warnings as errors" OFF)
 option(NSPSD_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 set(NSPSD_TESTS AUTO CACHE STRING "Build the tests: ON, OFF, or AUTO for those whose tools are found")
@@ -29,6 +30,10 @@ if(NSPSD_PROGRAM)
   endforeach()
   set_target_properties(nspsd_cli PROPERTIES
     OUTPUT_NAME nspsd RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+endif()
+
+if(NSPSD_FORTRAN AND NOT SKBUILD)
+  add_subdirectory(src/fortran)
 endif()
 
 if(Python_FOUND)

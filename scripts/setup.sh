@@ -55,6 +55,7 @@ need_for_test() {
     need_command python3-config python3-dev
     need_command git git
     need_command c++ g++
+    need_command gfortran gfortran
     need_command h5dump hdf5-tools
     need_command nccopy netcdf-bin
     need_command octave octave

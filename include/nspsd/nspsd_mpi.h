@@ -36,6 +36,10 @@ NSPSD_API int64_t nspsd_mpi_local_count(int64_t count, int block_size, int posit
 NSPSD_API nspsd_error nspsd_mpi_create(nspsd_solver **solver, MPI_Comm comm,
                                        const nspsd_grid *grid);
 
+/* The same on the ranks of the caller's BLACS grid, each in its place there, so that arrays on
+ * that grid can be passed as they are. A rank outside it gets an argument error at once. */
+NSPSD_API nspsd_error nspsd_mpi_create_blacs(nspsd_solver **solver, int context, int block_size);
+
 /* The distributed eigensolvers of this build. The string is static. */
 NSPSD_API const char *nspsd_mpi_eigensolver_name(void);
 

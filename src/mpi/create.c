@@ -81,3 +81,20 @@ nspsd_error nspsd_mpi_create(nspsd_solver **solver, MPI_Comm comm, const nspsd_g
         grid_destroy(&space);
     return NSPSD_ERROR_MEMORY;
 }
+
+nspsd_error nspsd_mpi_create_blacs(nspsd_solver **solver, int context, int block_size) {
+    nspsd_grid grid = {.size = sizeof grid, .block_size = block_size};
+    int row = -1;
+    int col = -1;
+    if (mpi_is_running())
+        Cblacs_gridinfo(context, &grid.rows, &grid.cols, &row, &col);
+    if (row < 0 || col < 0)
+        return nspsd_mpi_create(solver, MPI_COMM_NULL, &grid);
+    int handle = 0; /* not freed, as BLACS gives the caller the same one */
+    Cblacs_get(context, CONTEXT_HANDLE, &handle);
+    MPI_Comm by_rows = MPI_COMM_NULL;
+    MPI_Comm_split(Cblacs2sys_handle(handle), 0, row * grid.cols + col, &by_rows);
+    nspsd_error error = nspsd_mpi_create(solver, by_rows, &grid);
+    MPI_Comm_free(&by_rows);
+    return error;
+}

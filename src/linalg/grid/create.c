@@ -4,19 +4,31 @@
 #include "linalg/grid/grid.h"
 
 enum { BUFFER_BYTES = 8 << 20 };
-enum { CONTEXT_HANDLE = 10 }; /* asks Cblacs_get() for a handle to a context's communicator */
 
-void grid_destroy(Space *space) {
-    Grid *grid = space->state;
+static void close_grid(Grid *grid) {
 #ifdef NSPSD_ELPA
     grid_elpa_free(grid);
 #endif
+    int place[4];
+    Cblacs_gridinfo(grid->context, &place[0], &place[1], &place[2], &place[3]);
+    if (place[0] < 1) /* blacs_exit() has closed every context */
+        return;
     int inner = 0; /* p?gemr2d takes this handle, and never frees it */
     Cblacs_get(grid->context, CONTEXT_HANDLE, &inner);
     Cfree_blacs_system_handle(inner);
     Cblacs_gridexit(grid->context);
     Cfree_blacs_system_handle(grid->handle);
-    MPI_Comm_free(&grid->comm);
+}
+
+/* Fortran finalises a solver when it goes out of scope, which may be after MPI's end. */
+void grid_destroy(Space *space) {
+    Grid *grid = space->state;
+    int ended = 0;
+    MPI_Finalized(&ended);
+    if (!ended) {
+        close_grid(grid);
+        MPI_Comm_free(&grid->comm);
+    }
     free(grid->buffer);
     free(grid);
 }

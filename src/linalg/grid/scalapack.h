@@ -9,7 +9,9 @@
 typedef const int *Int;
 typedef const char *Flag;
 
+enum { CONTEXT_HANDLE = 10 }; /* asks Cblacs_get() for a handle to a context's communicator */
 int Csys2blacs_handle(MPI_Comm comm);
+MPI_Comm Cblacs2sys_handle(int handle);
 void Cfree_blacs_system_handle(int handle);
 void Cblacs_gridinit(int *context, Flag order, int rows, int cols);
 void Cblacs_gridinfo(int context, int *rows, int *cols, int *row, int *col);
