@@ -82,7 +82,7 @@ static void judge_optimality(nspsd_solver *solver, const Answer *candidate, cons
     Reduced reduced = reduce(&pool, &solver->reducer, data, options);
     Proof proof = {.rank = reduced.rank};
     double cut = proof_cut_residual(&proof, candidate, fit, data, &solver->reducer.basis);
-    double misfit = hypot(cut, fit->penalty);
+    double misfit = proof_judged_misfit(cut, fit, reduced.b_norm * reduced.b_scale, options);
     bool by_dual = candidate->dual.data && !la_failed(pool.space);
     if (by_dual)
         proof = bound_from_dual(candidate, &reduced, data, options);

@@ -50,6 +50,12 @@ double proof_cut_residual(const Proof *proof, const Answer *answer, const Fit *f
     return hypot(residual, fit->input_excess);
 }
 
+double proof_judged_misfit(double cut_residual, const Fit *fit, double b_norm,
+                           const nspsd_options *options) {
+    double least = options->rank_tol < 0 ? fit->weighted - MOST_ROUNDING * b_norm : 0;
+    return hypot(least > cut_residual ? least : cut_residual, fit->penalty);
+}
+
 bool proof_is_worse(const Fit *fit, double baseline, const Proof *proof) {
     return !(fit->misfit <=
              hypot(baseline, fit->input_excess) + 64 * DBL_EPSILON * fmax(baseline, proof->b_norm));

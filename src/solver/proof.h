@@ -34,6 +34,11 @@ double proof_limit(const Proof *proof, const nspsd_options *options);
 double proof_cut_residual(const Proof *proof, const Answer *answer, const Fit *fit,
                           const Data *data, const Basis *basis);
 
+/* The root of the objective that is judged, given that residual. The default cut drops only
+ * rounding, so it excuses no more than rounding does, however much a huge A makes of it. */
+double proof_judged_misfit(double cut_residual, const Fit *fit, double b_norm,
+                           const nspsd_options *options);
+
 /* Whether A with its best G fits worse than A = shift I, by more than the rounding of the two. */
 bool proof_is_worse(const Fit *fit, double baseline, const Proof *proof);
 

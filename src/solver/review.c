@@ -73,7 +73,7 @@ static void confirm(const nspsd_solver *solver, const Proof *proof, const Fit *f
     double cut =
         proof_cut_residual(proof, &solver->answer, fit, &solver->data, &solver->reducer.basis);
     bool cut_matters = report_cut(&solver->data, proof, fit->weighted, cut, options, result);
-    double misfit = hypot(cut, fit->penalty);
+    double misfit = proof_judged_misfit(cut, fit, proof->b_norm, options);
     if (misfit <= limit)
         return;
     result->gap = (misfit - proof->least) * (misfit + proof->least);

@@ -7,6 +7,7 @@
 static const double BELOW = 1e-3, ABOVE = 10; /* the range searched, beside the squares' ends */
 static const double NOISE_FACTOR = 100;       /* of A over the cross-validated fit */
 static const double EXACT = 1e-9;             /* a residual that noise does not leave */
+static const double TELLING = 0.95; /* the best score over the first, without spare samples */
 enum { TRIALS = 8 };                          /* ridges scored together, each twice the last */
 
 LA_VECTORISED static void score(const Spectrum *s, double first, double *scores) {
@@ -54,11 +55,13 @@ double ridge_choose(const Spectrum *s) {
         return 0;
     double best = 0;
     double near[3] = {NAN, INFINITY, NAN}; /* the best score, between its neighbours' */
+    double first = NAN;
     double last = NAN;
     double ridge = BELOW * least;
     while (ridge < ABOVE * most) {
         double scores[TRIALS];
         score(s, ridge, scores);
+        first = isnan(first) ? scores[0] : first;
         for (int k = 0; k < TRIALS && ridge < ABOVE * most; k++) {
             if (scores[k] < near[1]) {
                 best = ridge;
@@ -72,6 +75,9 @@ double ridge_choose(const Spectrum *s) {
             ridge *= 2;
         }
     }
+    /* Equal singular values then give every ridge one score, and rounding must not choose. */
+    if (s->samples <= s->rank && near[1] > TELLING * first)
+        return 0;
     if (isnan(near[0]))
         return below_range(s, least);
     double curvature = near[0] - 2 * near[1] + near[2];

@@ -14,6 +14,9 @@ from support.files import read_summary
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*noise")
 
+# A tie in the automatic ridge; a huge A that magnifies what the default cut drops.
+ONCE_FAILED = (1989, 2645)
+
 
 def solve_by_some_path(case, seed):
     """Alone, in a stack (where tiny problems take vector lanes), or factored."""
@@ -31,7 +34,7 @@ def solve_by_some_path(case, seed):
 def test_the_library():
     tally = Counter()
     count = int(os.environ.get("NSPSD_CASES", "300"))
-    for seed in range(count):
+    for seed in sorted({*range(count), *ONCE_FAILED}):
         case = make_case(seed)
         A, status, message, G, c, ridge, dual = solve_by_some_path(case, seed)
         try:

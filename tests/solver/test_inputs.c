@@ -230,6 +230,14 @@ static void the_automatic_ridge_leaves_exact_data_alone(void **state) {
     }
 }
 
+static void orthonormal_samples_without_spare_ones_get_no_ridge(void **state) {
+    (void)state;
+    nspsd_options options = options_for(NSPSD_STRUCTURE_NSPSD);
+    options.auto_ridge = 1;
+    for (int n = 1; n < 9; n++)
+        assert_true(solve(unitary(n, n & 1), gaussian(n, n, n & 1), &options).result.ridge == 0);
+}
+
 /* With row weights too, which change the loss and not the units of the ridge. */
 static void the_automatic_ridge_predicts_nearly_as_well_as_the_best(void **state) {
     (void)state;
@@ -319,6 +327,7 @@ int main(void) {
         RIG_TEST(degenerate_inputs_get_an_answer_and_a_message),
         RIG_TEST(bad_inputs_are_named_and_a_bad_g_fails_the_check),
         RIG_TEST(the_automatic_ridge_leaves_exact_data_alone),
+        RIG_TEST(orthonormal_samples_without_spare_ones_get_no_ridge),
         RIG_TEST(the_automatic_ridge_predicts_nearly_as_well_as_the_best),
         RIG_TEST(the_columns_describe_the_answer),
         RIG_TEST(the_other_sign_is_advised_only_if_it_fits),
