@@ -4,7 +4,9 @@
 #include "solver/search.h"
 
 static const double USUAL_COST = 40; /* of L-BFGS, in iterations */
-enum { LEAST_TRIAL = 8, MOST_TRIAL = 24, MOST_SPAN = 8 };
+static const double CHASM = 1e7;     /* between neighbouring singular values */
+static const double NEAR = 1e3;      /* a gap over its target that is worth more patience */
+enum { LEAST_TRIAL = 8, MOST_TRIAL = 80, MOST_SPAN = 8 };
 
 typedef struct {
     int trial; /* the iterations that ADMM gets in any case */
@@ -13,13 +15,20 @@ typedef struct {
 } Pace;
 
 /* ADMM gains little until its penalty fits. That can be worth the wait where the singular values
- * fall evenly, but no penalty fits a cliff: many decades within a tenth of the rows. */
+ * fall evenly, but no penalty fits a cliff: decades more within a tenth of the rows than is their share. Across a
+ * chasm the two sides hardly couple, which suits ADMM, and single precision cannot span it. */
 static int trial_for(const Reduced *reduced) {
-    int width = (reduced->r + 9) / 10;
-    double cliff = 10;
-    for (int i = 0; i + width < reduced->r; i++)
-        cliff = fmax(cliff, reduced->sigma[i] / reduced->sigma[i + width]);
-    return la_max((int)(MOST_TRIAL / log10(cliff)), LEAST_TRIAL);
+    const double *sigma = reduced->sigma;
+    int last = reduced->r - 1;
+    int width = last / 10 + 1;
+    double steepest = 1;
+    for (int i = 0; i < last; i++) {
+        if (sigma[i] > CHASM * sigma[i + 1])
+            return MOST_TRIAL;
+        steepest = fmax(steepest, sigma[i] / sigma[la_min(i + width, last)]);
+    }
+    double cliff = log10(steepest) - log10(sigma[0] / sigma[last]) * width / la_max(last, 1);
+    return la_max((int)(MOST_TRIAL / (1 + cliff * cliff)), LEAST_TRIAL);
 }
 
 /* Whether ADMM, at its latest rate, would cost more than L-BFGS. */
@@ -35,6 +44,8 @@ static bool is_slow(const Search *search, void *context) {
     int span = la_min(pace->count / 2, MOST_SPAN);
     double rate = log(pace->gaps[span] / pace->gaps[0]) / span;
     double target = core_target(search->core, now.value, search->options->tol);
+    if (pace->gaps[0] < NEAR * target && pace->count < MOST_TRIAL)
+        return false;
     return log(pace->gaps[0] / target) > USUAL_COST * rate;
 }
 

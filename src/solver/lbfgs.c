@@ -8,6 +8,7 @@
 static const double SLACK = 0.01;    /* what spare columns may cost, over the last progress */
 static const double BLURRED = 1e-12; /* progress over the value that single precision can fake */
 static const double STALLED = 0.3;   /* the least gap at an audit, over that at the last */
+static const double HEALTHY = 0.02; /* the progress at the trial's end, over that at a quarter */
 enum {
     MEMORY = 3,
     STEPS_PER_ITERATION = 4, /* which cost about one of ADMM's */
@@ -15,6 +16,7 @@ enum {
     RENEWAL = 10,            /* of the preconditioner, in steps */
     FIRST_QUOTA = 12,
     MOST_QUOTA = 400,
+    TRIAL = 8 * FIRST_QUOTA, /* where a round ends */
     FIRST_AUDIT = 400,
     MOST_IDLE = 4,
     LEAST_BANDS = 3
@@ -39,6 +41,7 @@ typedef struct {
     double overstatement; /* the gap that is expected, over the progress */
     double bound;         /* the greatest lower bound on the value so far */
     double least_gap;
+    double early_progress; /* at a quarter of the trial; 0 once that is over */
     int idle; /* certificates in a row that gained nothing, though the progress promised it */
     bool precise;
     struct {
@@ -170,6 +173,17 @@ static bool run_round(Search *search, Course *course) {
     return over || round.certified;
 }
 
+/* Where single precision cannot span the scales, the progress stays level from the start. */
+static bool fails_trial(const Search *search, Course *course) {
+    if (course->steps <= TRIAL / 4)
+        course->early_progress = course->progress;
+    if (course->steps < TRIAL || course->early_progress == 0)
+        return false;
+    double most = fmax(HEALTHY * course->early_progress, target_of(search));
+    course->early_progress = 0;
+    return course->progress > most;
+}
+
 /* At the floor of rounding, or if the gap has hardly fallen while the steps have doubled. */
 static bool has_stalled(Course *course) {
     if (course->idle >= MOST_IDLE)
@@ -182,11 +196,15 @@ static bool has_stalled(Course *course) {
     return stalled;
 }
 
+/* ADMM's start is the answer for exact data, or near it. */
+static bool has_started(const Search *search, void *unused) {
+    (void)unused;
+    return search->iterations >= 2;
+}
+
 void lbfgs(Search *search) {
-    const Core *core = search->core;
-    for (size_t i = 0; !search->warm && !la_failed(core->space) && i < core->length; i++)
-        search->n[i] = core->structure->hermitian ? core->t[i] : core->w[i] * core->t[i];
-    search->warm = true;
+    if (!search->warm && admm_run(search, has_started, NULL))
+        return;
     search->predicted = false;
     Course course = {.progress = INFINITY,
                      .overstatement = 2,
@@ -195,7 +213,8 @@ void lbfgs(Search *search) {
     search_end_single(search);
     while (!search_visit(search)) {
         note_certificate(search, &course);
-        if (has_stalled(&course)) {
+        search->warm = !fails_trial(search, &course);
+        if (!search->warm || has_stalled(&course)) {
             admm(search); /* whose penalty can bring the smallest rows within reach */
             return;
         }
