@@ -15,8 +15,9 @@ typedef struct {
 } Pace;
 
 /* ADMM gains little until its penalty fits. That can be worth the wait where the singular values
- * fall evenly, but no penalty fits a cliff: decades more within a tenth of the rows than is their share. Across a
- * chasm the two sides hardly couple, which suits ADMM, and single precision cannot span it. */
+ * fall evenly, but no penalty fits a cliff: decades more within a tenth of the rows than is their
+ * share. Across a chasm the two sides hardly couple, which suits ADMM, and single precision cannot
+ * span it. */
 static int trial_for(const Reduced *reduced) {
     const double *sigma = reduced->sigma;
     int last = reduced->r - 1;

@@ -8,7 +8,7 @@
 static const double SLACK = 0.01;    /* what spare columns may cost, over the last progress */
 static const double BLURRED = 1e-12; /* progress over the value that single precision can fake */
 static const double STALLED = 0.3;   /* the least gap at an audit, over that at the last */
-static const double HEALTHY = 0.02; /* the progress at the trial's end, over that at a quarter */
+static const double HEALTHY = 0.02;  /* the progress at the trial's end, over that at a quarter */
 enum {
     MEMORY = 3,
     STEPS_PER_ITERATION = 4, /* which cost about one of ADMM's */

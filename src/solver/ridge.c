@@ -8,7 +8,7 @@ static const double BELOW = 1e-3, ABOVE = 10; /* the range searched, beside the 
 static const double NOISE_FACTOR = 100;       /* of A over the cross-validated fit */
 static const double EXACT = 1e-9;             /* a residual that noise does not leave */
 static const double TELLING = 0.95; /* the best score over the first, without spare samples */
-enum { TRIALS = 8 };                          /* ridges scored together, each twice the last */
+enum { TRIALS = 8 };                /* ridges scored together, each twice the last */
 
 LA_VECTORISED static void score(const Spectrum *s, double first, double *scores) {
     static const double steps[TRIALS] = {1, 2, 4, 8, 16, 32, 64, 128};

@@ -91,6 +91,19 @@ static void the_default_stays_with_admm_where_that_is_quick(void **state) {
     assert_int_equal(smooth.result.method, NSPSD_METHOD_ADMM);
 }
 
+static void the_default_keeps_up_with_admm_at_a_huge_condition(void **state) {
+    (void)state;
+    for (int trial = 0; trial < (rig_is_grid() ? 2 : 16); trial++) {
+        Pair data = terraces(24, 30, trial & 1 ? 2 : 24, 1e9 * (1 + trial * trial), false);
+        Dense f = gaussian(24, 12, false);
+        data.b = sum(1, product(f, product(adjoint(f), data.x)), 1e-8, gaussian(24, 30, false));
+        nspsd_options options = with_method(NSPSD_METHOD_ADMM);
+        int64_t alone = solve(data.x, data.b, &options).result.iterations;
+        options.method = NSPSD_METHOD_AUTO;
+        assert_between(run(24, false, &options).result.iterations, 1, 3 * alone);
+    }
+}
+
 static void a_limit_leaves_a_feasible_answer_and_a_true_history(void **state) {
     (void)state;
     for (int kind = 0; kind < 2; kind++) {
@@ -192,6 +205,7 @@ int main(void) {
         RIG_TEST(the_default_switches_at_a_cliff_and_is_quick),
         RIG_TEST(a_tight_tolerance_costs_little_more),
         RIG_TEST(the_default_stays_with_admm_where_that_is_quick),
+        RIG_TEST(the_default_keeps_up_with_admm_at_a_huge_condition),
         RIG_TEST(a_limit_leaves_a_feasible_answer_and_a_true_history),
         RIG_TEST(a_saved_iterate_continues_in_another_solver),
         RIG_TEST(its_certificate_passes_the_check),
