@@ -156,12 +156,12 @@ contains
     end function
 
     subroutine real_strides(array, matrix)
-        real(c_double), intent(in), optional, target :: array(..)
+#define ELEMENT real(c_double)
 #include "strides.inc"
     end subroutine
 
     subroutine complex_strides(array, matrix)
-        complex(c_double_complex), intent(in), optional, target :: array(..)
+#define ELEMENT complex(c_double_complex)
 #include "strides.inc"
     end subroutine
 

@@ -18,6 +18,7 @@ program alone
     if (mistake == 'shape') call nspsd_solve(x, b(:, 2:), a, r)
     call models()
     call sections()
+    call temporaries()
     call complex_data()
     call stacks()
     call solver_object()
@@ -57,6 +58,28 @@ contains
                             cx(out(2*n:1:-2, 2:)), r%residual, w=w(m:1:-1), l=diagonal(weights(2, :)))
         call expect(all(out(::2, :) == 7) .and. all(out(:, 1) == 7), 'entries between')
         call passed_on(wide(::2, :m), weights(1, :))
+    end subroutine
+
+    ! The compiler passes copies of these, with bounds of its own choice.
+    subroutine temporaries()
+        type :: point
+            real(dp) :: before = 9, value
+        end type
+        type(point) :: points(n)
+        real(dp) :: xs(n, m, 2), as(n, n, 2), gs(n, p, 2), us(p, m, 2), ws(m, 2)
+        type(nspsd_result) :: rs(2)
+        points%value = d
+        call nspsd_solve(x, b, a, r, row_weights=points%value, sample_weights=2*w)
+        call expect_optimal('component', cx(x), cx(b), cx(a), r%residual, w=2*w, l=diagonal(d))
+        call nspsd_solve(x, b, a, r, row_weights=real(diagonal(d)) + 0.1d0)
+        call expect_optimal('expression', cx(x), cx(b), cx(a), r%residual, l=diagonal(d) + 0.1d0)
+        xs = reshape(noise(n, 2*m), shape(xs))
+        us = reshape(noise(p, 2*m), shape(us))
+        ws = 1 + noise(m, 2)
+        call nspsd_solve(-xs, spread(b, 3, 2), as, rs, row_weights=2*d, sample_weights=2*ws, &
+                         inputs=-us, g=gs)
+        call expect_optimal('expressions', cx(-xs(:, :, 2)), cx(b), cx(as(:, :, 2)), rs(2)%residual, &
+                            w=2*ws(:, 2), l=diagonal(2*d), u=cx(-us(:, :, 2)), g=cx(gs(:, :, 2)))
     end subroutine
 
     ! Whether these are contiguous is known only at run time.
