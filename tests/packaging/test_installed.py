@@ -3,11 +3,14 @@
 import re
 import shutil
 import tarfile
+from pathlib import Path
 
 import pytest
 from outsider import Outsider
 
 from support.build import ROOT, run
+
+RELEASES = sorted(Path(__file__).parent.glob("release-*"))
 
 
 @pytest.fixture
@@ -42,7 +45,7 @@ def test_no_installed_file_points_back(build, prefix, lib):
 
 
 def test_the_libraries_export_their_headers_and_nothing_else(outsider, prefix, lib):
-    released = (outsider.folder / "symbols.txt").read_text().split()
+    released = [s for folder in RELEASES for s in (folder / "symbols.txt").read_text().split()]
     for header in (prefix / "include/nspsd").iterdir():
         library = lib / f"lib{header.stem}.so"
         listing = run(["nm", "--dynamic", "--defined-only", "--just-symbols", library]).stdout
@@ -55,7 +58,8 @@ def test_the_libraries_export_their_headers_and_nothing_else(outsider, prefix, l
 
 @pytest.mark.mpi
 def test_structs_and_codes_are_where_compiled_callers_expect_them(outsider, build, prefix):
-    outsider.run(build.cache["MPI_C_COMPILER"], "-fsyntax-only", f"-I{prefix}/include", "layout.c")
+    layouts = [shutil.copy(f / "layout.c", outsider.folder / f"{f.name}.c") for f in RELEASES]
+    outsider.run(build.cache["MPI_C_COMPILER"], "-fsyntax-only", f"-I{prefix}/include", *layouts)
 
 
 @pytest.mark.parametrize("language", ["C", "CXX"])
