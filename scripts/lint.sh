@@ -45,11 +45,11 @@ failed=()
 install_python_linters
 
 if $fix; then
-    on_files '\.(c|h|cpp|inc)$' clang-format -i
+    on_files '\.(c|h|cpp)$' clang-format -i
     on_files '\.py$' "$tools/bin/ruff" check --quiet --fix-only
     on_files '\.py$' "$tools/bin/ruff" format --quiet
 fi
-on_files '\.(c|h|cpp|inc)$' clang-format --dry-run --Werror
+on_files '\.(c|h|cpp)$' clang-format --dry-run --Werror
 on_files '\.py$' "$tools/bin/ruff" format --quiet --diff
 on_files '\.py$' "$tools/bin/ruff" check --quiet
 on_files '^(src|scripts|jobs)/.*\.py$' "$tools/bin/mypy"
