@@ -12,7 +12,8 @@ static const double FAR = 0.3;         /* the gap of a useless start, over its v
 static const double STALLED = 0.01;    /* the gap at an audit, over that at the last */
 static const double COLD_SHARE = 0.7;  /* of the mean of log W, which a cold start takes away */
 static const double NEARLY_PSD = 0.05; /* a negative eigenvalue, over the typical size of one */
-enum { REVIEW_PERIOD = 2, FIRST_AUDIT = 40 };
+static const double EXACT = 1e-9;      /* a negative eigenvalue, over |B| */
+enum { REVIEW_PERIOD = 2, FIRST_AUDIT = 40, EVEN_TRIAL = 2 };
 
 /* Forms D, and returns its norm. */
 LA_VECTORISED static double form_step(const Admm *state) {
@@ -134,20 +135,32 @@ static void advance(Admm *state) {
     }
 }
 
-static bool target_is_nearly_psd(const Search *search) {
+/* Once it is raised by a share of its typical eigenvalue, and by the slack. */
+static bool target_is_psd(const Search *search, double share, double slack) {
     Matrix a = search->eigen.a;
     a.type = search->core->shape.type;
     la_unpack_full(1, search->core->t, a);
-    la_add_diagonal(a, NEARLY_PSD * la_norm(a) / sqrt(a.rows), NULL);
+    la_add_diagonal(a, share * la_norm(a) / sqrt(a.rows) + slack, NULL);
     return la_cholesky(a);
 }
 
 /* Data that a model explains give a T near the answer. In others its entries of small weight are
- * magnified noise, and one step from N = 0 trusts each only as far as its weight goes. */
-static void start_cold(Search *search) {
-    const Core *core = search->core;
+ * magnified noise, and one step from N = 0 trusts each only as far as its weight goes.
+ * Exact data are often solved by the first splits, but a graded penalty magnifies their rounding.
+ */
+static void start_cold(Admm *state) {
+    Search *search = state->search;
+    Core *core = search->core;
     reset_penalty(search, NULL);
-    bool whole = target_is_nearly_psd(search);
+    bool whole = target_is_psd(search, NEARLY_PSD, 0);
+    double slack = EXACT * core->reduced->b_norm * pow(core->scale[0], 2) / core->reduced->sigma[0];
+    bool may_grade = !core->structure->hermitian;
+    state->grades_later =
+        may_grade && whole && !state->grades_later && target_is_psd(search, 0, slack);
+    if (may_grade && !state->grades_later) {
+        penalty_grade(core, search->n, search->factors);
+        core_rescale(core, search->factors, NULL, NULL);
+    }
     for (size_t i = 0; i < core->length; i++)
         search->n[i] = (whole ? 1 : 2 * core->w[i] / (core->w[i] + 1)) * core->t[i];
 }
@@ -159,14 +172,21 @@ static void start_from_prediction(const Admm *state) {
 }
 
 /* The answer to a distant problem, with its penalty, can be a far worse start than none. */
-static bool gave_up_warm_start(Admm *state) {
+static bool is_useless_start(const Search *search) {
+    return search->warm && search->iterations <= 1 &&
+           search->certificate.gap >= FAR * search->certificate.value;
+}
+
+static bool started_again(Admm *state) {
     Search *search = state->search;
-    if (!search->warm || search->iterations > 1 ||
-        search->certificate.gap < FAR * search->certificate.value)
+    if (!is_useless_start(search) && !(state->grades_later && ++state->even_splits == EVEN_TRIAL))
         return false;
-    start_cold(search);
+    start_cold(state);
     search->predicted = false;
     newton_reset(state);
+    anderson_clear(&state->anderson);
+    state->after_newton = false;
+    state->since_review = 0;
     return true;
 }
 
@@ -180,12 +200,12 @@ bool admm_run(Search *search, bool (*gives_up)(const Search *, void *), void *co
     state.audit.gap = INFINITY;
     state.step = la_vector(&pool, core->length);
     if (!search->warm && !la_failed(core->space))
-        start_cold(search);
+        start_cold(&state);
     else if (search->predicted && !la_failed(core->space))
         start_from_prediction(&state);
     bool over = false;
     while (!(over = search_visit(search)) && !(gives_up && gives_up(search, context)))
-        if (!gave_up_warm_start(&state))
+        if (!started_again(&state))
             advance(&state);
     la_release(&pool);
     return over;

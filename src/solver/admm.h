@@ -30,6 +30,8 @@ typedef struct {
     double *step;              /* D */
     double last_size;          /* its norm at the last point that was kept */
     int changes, since_review; /* of the penalty */
+    bool grades_later;         /* the penalty is even, on trial */
+    int even_splits;
     struct {
         int64_t iteration; /* of the next */
         double gap;        /* the least at the last */

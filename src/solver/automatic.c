@@ -3,7 +3,7 @@
 
 #include "solver/search.h"
 
-static const double USUAL_COST = 40; /* of L-BFGS, in iterations */
+static const double USUAL_COST = 12; /* of L-BFGS, in ADMM's iterations with their Newton steps */
 static const double CHASM = 1e7;     /* between neighbouring singular values */
 static const double NEAR = 1e3;      /* a gap over its target that is worth more patience */
 enum { LEAST_TRIAL = 8, MOST_TRIAL = 80, MOST_SPAN = 8 };

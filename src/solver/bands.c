@@ -82,7 +82,7 @@ static bool try_to_form(Bands *bands, const Factor *factor, const double *square
         double sum = 0;
         for (int i = bands->starts[a]; i < bands->starts[a + 1]; i++)
             sum += squares[i];
-        double lambda = sqrt(sum / (bands->starts[a + 1] - bands->starts[a]));
+        double lambda = factor->unit * sqrt(sum / (bands->starts[a + 1] - bands->starts[a]));
         la_single_raise_diagonal(bands->inverses[a], raise, fmax(lambda, LEAST_LAMBDA));
     }
     return la_invert_definite(bands->inverses, bands->count);
@@ -90,7 +90,7 @@ static bool try_to_form(Bands *bands, const Factor *factor, const double *square
 
 void bands_renew(Bands *bands, const Factor *factor) {
     Search *search = factor->search;
-    factor_row_squares(factor, search->factors);
+    core_row_squares(search->core, search->y, search->factors); /* of R */
     for (int attempt = 0; attempt < ATTEMPTS; attempt++)
         if (try_to_form(bands, factor, search->factors, ROUNDING * pow(30, attempt)))
             return;

@@ -144,6 +144,30 @@ LA_VECTORISED double core_noise(const Core *core, const double *n, double epsilo
     return epsilon * epsilon * sums[0] * (1 + sums[1] / sums[2]);
 }
 
+LA_VECTORISED void core_row_squares(const Core *core, const double *packed, double *squares) {
+    Matrix shape = core->shape;
+    Local local = la_local(shape);
+    double *in_row = core->row_work;
+    for (int i = 0; i < shape.rows; i++)
+        squares[i] = 0;
+    for (size_t i = 0; i < local.length; i++)
+        in_row[i] = 0;
+    for (int j = 0; j < local.cols; j++) {
+        size_t length = la_packed_column_length(shape, local, j);
+        double in_column = 0;
+#pragma omp simd reduction(+ : in_column)
+        for (size_t i = 0; i < length; i++) {
+            in_column += packed[i] * packed[i];
+            in_row[i] += packed[i] * packed[i];
+        }
+        squares[la_col_index(shape, local, j)] += in_column / 2;
+        packed += length;
+    }
+    for (size_t i = 0; i < local.length; i++)
+        squares[la_row_index(shape, local, (int)(i / la_width(shape.type)))] += in_row[i] / 2;
+    la_reduce(core->space, LA_SUM, squares, shape.rows);
+}
+
 double core_value(const Core *core, const double *y) {
     return core_certify(core, y, y, 0).value;
 }

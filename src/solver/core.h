@@ -32,6 +32,9 @@ typedef struct {
 
 Core core_new(Pool *pool, const Reduced *reduced, nspsd_structure structure);
 
+/* squares[i] <- the squared norm of row i of a packed matrix. */
+void core_row_squares(const Core *core, const double *packed, double *squares);
+
 double core_value(const Core *core, const double *y);
 /* For Lambda = rho N-. */
 Certificate core_certify(const Core *core, const double *n, const double *y, double rho);

@@ -114,33 +114,6 @@ void factor_gradient(const Factor *factor, Matrix gradient) {
     la_narrow(wide, gradient);
 }
 
-LA_VECTORISED void factor_row_squares(const Factor *factor, double *squares) {
-    const Core *core = factor->search->core;
-    const double *entries = factor->search->y;
-    Matrix shape = core->shape;
-    Local local = la_local(shape);
-    double *in_row = core->row_work;
-    double half = factor->unit * factor->unit / 2;
-    for (int i = 0; i < shape.rows; i++)
-        squares[i] = 0;
-    for (size_t i = 0; i < local.length; i++)
-        in_row[i] = 0;
-    for (int j = 0; j < local.cols; j++) {
-        size_t length = la_packed_column_length(shape, local, j);
-        double in_column = 0;
-#pragma omp simd reduction(+ : in_column)
-        for (size_t i = 0; i < length; i++) {
-            in_column += entries[i] * entries[i];
-            in_row[i] += entries[i] * entries[i];
-        }
-        squares[la_col_index(shape, local, j)] += half * in_column;
-        entries += length;
-    }
-    for (size_t i = 0; i < local.length; i++)
-        squares[la_row_index(shape, local, (int)(i / la_width(shape.type)))] += half * in_row[i];
-    la_reduce(core->space, LA_SUM, squares, shape.rows);
-}
-
 /* phi(t) - phi(0) = c1 t + c2 t^2 + c3 t^3 + c4 t^4; this gives c2, c3 and c4. */
 LA_VECTORISED static void quartic(const Factor *factor, double *c) {
     const Core *core = factor->search->core;

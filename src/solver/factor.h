@@ -33,9 +33,6 @@ Matrix factor_narrow(const Factor *factor);
 /* gradient <- R F, in single precision. */
 void factor_gradient(const Factor *factor, Matrix gradient);
 
-/* squares[i] <- the squared norm of row i of R. */
-void factor_row_squares(const Factor *factor, double *squares);
-
 typedef struct {
     double length, decrease; /* t, and what phi has lost; without the unit */
 } Step;

@@ -15,6 +15,8 @@ static const double DAMPING = 0.5; /* how much of the fitted change is made */
 static const double OWN_SHRINKAGE = 0.3;
 static const double SHARED_SHRINKAGE = 0.01;
 static const double WORTH_CHANGING = 1.4; /* the least typical ratio of one penalty to the next */
+static const double EVEN = 10;            /* rows within this factor of the least count as noise */
+static const double GRADING = 0.4;        /* the power of its size by which a larger row shrinks */
 
 typedef struct {
     int bands;
@@ -74,6 +76,23 @@ void penalty_start(const Core *core, double share, double *factors) {
     double factor = exp(share * s.logarithm[0][0] / s.energy[0][0] / 4);
     for (int i = 0; i < core->shape.rows; i++)
         factors[i] = factor;
+}
+
+/* Y grows with sigma where a model explains B, but Lambda stays at the size of the noise. Without
+ * this, the reviews would take several iterations to bring the two together. */
+void penalty_grade(const Core *core, double *scratch, double *factors) {
+    int r = core->shape.rows;
+    const double *sigma = core->reduced->sigma;
+    for (size_t i = 0; i < core->length; i++)
+        scratch[i] = core->w[i] * core->t[i];
+    core_row_squares(core, scratch, factors);
+    double least = INFINITY;
+    for (int i = 0; i < r; i++)
+        least = fmin(least, factors[i]);
+    for (int i = 0; i < r; i++) { /* fmin drops the NaN of an empty row */
+        double size = fmin(sqrt(factors[i] / least), sigma[i] / sigma[r - 1]);
+        factors[i] = size > EVEN ? pow(size / EVEN, -GRADING) : 1;
+    }
 }
 
 /* The u that minimises sum energy (log W - u_a - u_b)^2, drawn towards their common best value. */

@@ -12,10 +12,14 @@
  * more, and a fit to rounding errors would run away without it. */
 double penalty_limit(const Core *core);
 
-/* Both fill the r factors for core_rescale(). */
+/* These fill the r factors for core_rescale(). */
 
 /* One factor for all rows, which takes that share of the mean of log W away. */
 void penalty_start(const Core *core, double share, double *factors);
+
+/* Shrinks the rows of W o T that stand above the noise, for a W of at most 1. `scratch` is packed.
+ */
+void penalty_grade(const Core *core, double *scratch, double *factors);
 
 /* False if the change is too small to be worth a restart of the acceleration. */
 bool penalty_propose(const Core *core, const double *step, double *factors);

@@ -1,5 +1,5 @@
 /* Counts of iterations, summed over several problems and bounded so closely that losing any one
- * acceleration fails: Anderson's, Newton moves, or the penalty for each row. */
+ * acceleration fails: Anderson's, Newton moves, the penalty for each row, or its graded start. */
 #include "rig.h"
 
 enum { ORDER = 40, TRIALS = 12 };
@@ -55,12 +55,18 @@ static int64_t iterations_on_a_model(double condition, double level) {
 
 static void a_models_data_take_few_iterations(void **state) {
     (void)state;
-    assert_between(iterations_on_a_model(1e6, 1e-3), TRIALS, 195);
+    assert_between(iterations_on_a_model(1e6, 1e-3), TRIALS, 150);
 }
 
 static void nearly_exact_data_start_near_the_answer(void **state) {
     (void)state;
     assert_between(iterations_on_a_model(1e2, 1e-6), TRIALS, 70);
+}
+
+/* A graded start would magnify the rounding of the small rows. */
+static void exact_data_take_a_split_or_two(void **state) {
+    (void)state;
+    assert_between(iterations_on_a_model(1e10, 0), 0, 2 * TRIALS);
 }
 
 int main(void) {
@@ -69,6 +75,7 @@ int main(void) {
         RIG_TEST(ill_conditioned_data_take_few_iterations),
         RIG_TEST(a_models_data_take_few_iterations),
         RIG_TEST(nearly_exact_data_start_near_the_answer),
+        RIG_TEST(exact_data_take_a_split_or_two),
     };
     return RIG_MAIN(tests);
 }

@@ -53,9 +53,9 @@ static void every_kind_and_shape_meets_the_optimality_conditions(void **state) {
 /* Without the bands, the history or the switch, the count is far higher. */
 static void the_default_switches_at_a_cliff_and_is_quick(void **state) {
     (void)state;
-    static const int most[] = {55, 90};
+    static const int most[] = {40, 90};
     for (int kind = 0; kind < (rig_is_grid() ? 2 : 4); kind++) {
-        Pair data = terraces(40, 48, 2 + kind / 2, kind & 2 ? 1e8 : 1e6, kind & 1);
+        Pair data = terraces(40, 48, 3, kind & 2 ? 1e8 : 1e7, kind & 1);
         nspsd_options options = with_method(NSPSD_METHOD_AUTO);
         Solved solved = solve(data.x, data.b, &options);
         assert_int_equal(solved.result.status, NSPSD_OPTIMAL);
