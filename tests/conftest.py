@@ -34,6 +34,17 @@ def skip_what_the_build_cannot_run(request, build):
         pytest.skip("built with sanitizers")
 
 
+@pytest.fixture(scope="session")
+def needs(build):
+    """needs("MATIO" or "LZF") skips the test if the build lacks that library."""
+
+    def check(library):
+        if "NOTFOUND" in build.cache[f"{library}_INCLUDE_DIR"] + build.cache[f"{library}_LIBRARY"]:
+            pytest.skip(f"built without {library}")
+
+    return check
+
+
 @pytest.fixture
 def nspsd(build, tmp_path):
     """nspsd("solve", "in.h5", "-o", "out.h5", ranks=3, code=1) runs the program in tmp_path."""

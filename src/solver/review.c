@@ -19,10 +19,9 @@ __attribute__((format(printf, 2, 3))) static void remark(nspsd_result *result, c
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     size_t used = strlen(result->message);
-    const char *separator = used > 0 ? "; " : "";
-    if (used + strlen(separator) + strlen(text) < sizeof result->message)
-        (void)snprintf(result->message + used, sizeof result->message - used, "%s%s", separator,
-                       text);
+    size_t room = sizeof result->message - used;
+    if (snprintf(result->message + used, room, "%s%s", used > 0 ? "; " : "", text) >= (int)room)
+        result->message[used] = '\0';
 }
 
 /* Scales A - shift I by the best factor. The objective is a parabola in it, which is probed where

@@ -153,7 +153,8 @@ def test_a_sample_of_zero_weight_may_lack_its_inputs(nspsd, tmp_path, rng):
     assert_driven_optimal(X[:, w], B[:, w], U[:, w], *answer(tmp_path / "out.h5"))
 
 
-def test_inputs_in_a_mat_file(nspsd, tmp_path, rng):
+def test_inputs_in_a_mat_file(nspsd, tmp_path, rng, needs):
+    needs("MATIO")
     X, B, U = randn(rng, 3, 9), randn(rng, 3, 9), randn(rng, 2, 9)
     scipy.io.savemat(tmp_path / "in.mat", {"X": X, "B": B, "U": U})
     nspsd("solve", "in.mat", "-o", "out.h5", *DRIVEN)

@@ -247,7 +247,7 @@ static void lower_the_limit(void) {
 
 static void assert_holds(Matrix a, Dense expected) {
     assert_close(distance(gather(a), expected), 0, 1e-13 * norm(expected));
-    assert_in_range(largest_buffer, 0, 2 * LOW_LIMIT);
+    assert_between(largest_buffer, 0, 2 * LOW_LIMIT);
 }
 
 static void long_sums_keep_within_the_limit(void **state) {
@@ -318,7 +318,7 @@ static void a_long_solve_on_the_right_keeps_within_the_limit(void **state) {
     assert_int_equal(nspsd_load(rig_solver(), &problem, &options), NSPSD_OK);
     assert_int_equal(nspsd_run(rig_solver(), &options, &result), NSPSD_OK);
     assert_int_equal(result.status, NSPSD_OPTIMAL);
-    assert_in_range(largest_buffer, 0, 2 * LOW_LIMIT);
+    assert_between(largest_buffer, 0, 2 * LOW_LIMIT);
 }
 
 int main(void) {

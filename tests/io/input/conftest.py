@@ -39,14 +39,3 @@ def script():
         return run([*commands[language], file], cwd=folder)
 
     return run_script
-
-
-@pytest.fixture(scope="session")
-def needs(build):
-    """needs("MATIO" or "LZF") skips the test if the build lacks that library."""
-
-    def check(library):
-        if "NOTFOUND" in build.cache[f"{library}_INCLUDE_DIR"] + build.cache[f"{library}_LIBRARY"]:
-            pytest.skip(f"built without {library}")
-
-    return check

@@ -157,7 +157,9 @@ static void assert_certified(const Job *job, Dense a, const nspsd_result *result
     double noise = 1e-14 * size * (sqrt(result->objective) + 1e-9 * size);
     assert_close(result->objective, verdict.objective, noise);
     assert_true(result->gap >= 0 && result->gap <= job->options.tol * result->objective + noise);
-    assert_true(result->objective - result->gap <= reference->objective + noise);
+    double rival = /* at the same ridge: two automatic ones differ by rounding */
+        reference->objective + (result->ridge - reference->ridge) * pow(reference->norm, 2);
+    assert_true(result->objective - result->gap <= rival + noise);
     assert_close(result->condition / reference->condition, 1, 1e-14 * reference->condition);
     assert_close(result->ridge, reference->ridge, 1e-9 * reference->ridge + 1e-24);
     assert_close(result->free_residual, reference->free_residual, 1e-9 * size);
