@@ -234,3 +234,15 @@ def test_a_failure_stops_the_other_group(nspsd, tmp_path, rng, victim):
     assert not list(tmp_path.glob("out.h5.parts/*.h5"))
     nspsd(*SOLVE, "--writers", 2, "--resume", "--block-size", 8)
     assert_solved(tmp_path)
+
+
+@pytest.mark.mpi
+@pytest.mark.unsanitized
+@pytest.mark.usefixtures("stack")
+@pytest.mark.parametrize(("victim", "first"), [(0, 3), (0, 11), (1, 1), (1, 8)])
+def test_a_writer_with_a_full_disk(nspsd, tmp_path, victim, first):
+    words = with_fault(nspsd, ["--writers", 2], 2, victim, "write", first)
+    assert run(words, cwd=tmp_path, code=3).stderr.count("No space left") == 1
+    assert not (tmp_path / "out.h5").exists()
+    nspsd(*SOLVE, "--writers", 2, "--resume", "--block-size", 8)
+    assert_solved(tmp_path)
