@@ -158,7 +158,7 @@ static void start_cold(Admm *state) {
     state->grades_later =
         may_grade && whole && !state->grades_later && target_is_psd(search, 0, slack);
     if (may_grade && !state->grades_later) {
-        penalty_grade(core, search->n, search->factors);
+        penalty_grade(core, search->options->ridge, search->n, search->factors);
         core_rescale(core, search->factors, NULL, NULL);
     }
     for (size_t i = 0; i < core->length; i++)

@@ -17,6 +17,7 @@ static const double SHARED_SHRINKAGE = 0.01;
 static const double WORTH_CHANGING = 1.4; /* the least typical ratio of one penalty to the next */
 static const double EVEN = 10;            /* rows within this factor of the least count as noise */
 static const double GRADING = 0.4;        /* the power of its size by which a larger row shrinks */
+static const double BARELY = 1.05; /* a sigma over the ridge's root, to which X adds little */
 
 typedef struct {
     int bands;
@@ -80,14 +81,15 @@ void penalty_start(const Core *core, double share, double *factors) {
 
 /* Y grows with sigma where a model explains B, but Lambda stays at the size of the noise. Without
  * this, the reviews would take several iterations to bring the two together. */
-void penalty_grade(const Core *core, double *scratch, double *factors) {
+void penalty_grade(const Core *core, double ridge, double *scratch, double *factors) {
     int r = core->shape.rows;
     const double *sigma = core->reduced->sigma;
     for (size_t i = 0; i < core->length; i++)
         scratch[i] = core->w[i] * core->t[i];
     core_row_squares(core, scratch, factors);
     double least = INFINITY;
-    for (int i = 0; i < r; i++)
+    double empty = BARELY * sqrt(ridge) / core->reduced->x_scale; /* such rows tell no noise */
+    for (int i = 0; i < r && sigma[i] > empty; i++)
         least = fmin(least, factors[i]);
     for (int i = 0; i < r; i++) { /* fmin drops the NaN of an empty row */
         double size = fmin(sqrt(factors[i] / least), sigma[i] / sigma[r - 1]);

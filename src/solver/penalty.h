@@ -19,7 +19,7 @@ void penalty_start(const Core *core, double share, double *factors);
 
 /* Shrinks the rows of W o T that stand above the noise, for a W of at most 1. `scratch` is packed.
  */
-void penalty_grade(const Core *core, double *scratch, double *factors);
+void penalty_grade(const Core *core, double ridge, double *scratch, double *factors);
 
 /* False if the change is too small to be worth a restart of the acceleration. */
 bool penalty_propose(const Core *core, const double *step, double *factors);
