@@ -151,7 +151,8 @@ double cost_memory(const problem_set *shape, const output_set *results, const jo
         peak = fmax(peak + share * answer,
                     options.factored ? 0 : share * (answer + 5.5 * square + 5 * one_array));
     double buffers = place->ranks > 1 ? fmin(TEAM_BYTES, peak / 3) : 0;
-    return RESIDENT_BYTES + buffers + peak + 2 * fmin(share * one_array, LARGEST_KEPT_ARRAY);
+    double kept = fmin(fmax(share, across) * one_array, LARGEST_KEPT_ARRAY);
+    return RESIDENT_BYTES + buffers + peak + 2 * kept;
 }
 
 const char *format_bytes(char text[BYTES_TEXT_SIZE], double bytes) {
