@@ -89,10 +89,11 @@ Proof bound_from_search(const Answer *candidate, const Reduced *reduced, const D
     Core core = core_new(&pool, reduced, options->structure);
     Search search = search_new(&pool, &core, options, clock_seconds());
     if (!search_closed_form(&search)) {
-        start_at(&search, candidate, data);
+        if (candidate)
+            start_at(&search, candidate, data);
         method_of(options->method)->run(&search);
     }
-    *iterations = search.iterations;
+    *iterations += search.iterations;
     Proof proof = finish(&search);
     la_release(&pool);
     return proof;

@@ -9,7 +9,7 @@
 Proof bound_from_dual(const Answer *candidate, const Reduced *reduced, const Data *data,
                       const nspsd_options *options);
 
-/* From a search that starts at the candidate. */
+/* From a search that starts at the candidate, or cold for NULL. Adds to the iterations. */
 Proof bound_from_search(const Answer *candidate, const Reduced *reduced, const Data *data,
                         const nspsd_options *options, int64_t *iterations);
 

@@ -14,8 +14,9 @@ from support.files import read_summary
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*noise")
 
-# A tie in the automatic ridge; a huge A that magnifies what the default cut drops.
-ONCE_FAILED = (1989, 2645)
+# A tie in the automatic ridge; a huge A that magnifies what the default cut drops; an infimum
+# that is attained from one start, and not from another.
+ONCE_FAILED = (1989, 2645, 885)
 
 
 def solve_by_some_path(case, seed):
