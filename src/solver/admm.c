@@ -13,6 +13,7 @@ static const double STALLED = 0.01;    /* the gap at an audit, over that at the 
 static const double COLD_SHARE = 0.7;  /* of the mean of log W, which a cold start takes away */
 static const double NEARLY_PSD = 0.05; /* a negative eigenvalue, over the typical size of one */
 static const double EXACT = 1e-9;      /* a negative eigenvalue, over |B| */
+static const double ASTRAY = 1e6;      /* the gap at an audit, over the least so far */
 enum { REVIEW_PERIOD = 2, FIRST_AUDIT = 40, EVEN_TRIAL = 2 };
 
 /* Forms D, and returns its norm. */
@@ -177,16 +178,23 @@ static bool is_useless_start(const Search *search) {
            search->certificate.gap >= FAR * search->certificate.value;
 }
 
+/* Near the floor of rounding, the acceleration can leave the best point and never return. */
+static bool has_gone_astray(Admm *state) {
+    const Search *search = state->search;
+    return search->certificate.gap > ASTRAY * search->best.gap && has_stalled(state);
+}
+
 static bool started_again(Admm *state) {
     Search *search = state->search;
-    if (!is_useless_start(search) && !(state->grades_later && ++state->even_splits == EVEN_TRIAL))
+    bool trial_is_over = state->grades_later && ++state->even_splits == EVEN_TRIAL;
+    if (!is_useless_start(search) && !trial_is_over && !has_gone_astray(state))
         return false;
     start_cold(state);
     search->predicted = false;
     newton_reset(state);
     anderson_clear(&state->anderson);
     state->after_newton = false;
-    state->since_review = 0;
+    state->changes = state->since_review = 0;
     return true;
 }
 

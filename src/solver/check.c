@@ -89,7 +89,8 @@ static void judge_optimality(nspsd_solver *solver, const Answer *candidate, cons
     by_dual = by_dual && !is_in_doubt(&proof, misfit, options);
     if (!by_dual && !la_failed(pool.space))
         proof = bound_from_search(candidate, &reduced, data, options, &verdict->iterations);
-    /* Rounding can decide whether the infimum is attained, so the solver's own start is tried too. */
+    /* Rounding can decide whether the infimum is attained, so the solver's own start is tried too.
+     */
     if (!by_dual && !proof.unattained && misfit > proof_limit(&proof, options) &&
         structure_of(options->structure)->hermitian && reduced.r < reduced.q &&
         !la_failed(pool.space))

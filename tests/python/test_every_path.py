@@ -15,8 +15,8 @@ from support.files import read_summary
 pytestmark = pytest.mark.filterwarnings("ignore:.*noise")
 
 # A tie in the automatic ridge; a huge A that magnifies what the default cut drops; an infimum
-# that is attained from one start, and not from another.
-ONCE_FAILED = (1989, 2645, 885)
+# that is attained from one start, and not from another; exact data on which ADMM went astray.
+ONCE_FAILED = (1989, 2645, 885, 2913)
 
 
 def solve_by_some_path(case, seed):
@@ -39,6 +39,7 @@ def test_the_library():
         case = make_case(seed)
         A, status, message, G, c, ridge, dual = solve_by_some_path(case, seed)
         try:
+            assert status != "iteration_limit"
             assert_sound(case, A, status, G, c, ridge)
             # Forming a huge A from its factors rounds it once more.
             if status == "optimal" or (status == "unattained" and seed % 3 != 1):
